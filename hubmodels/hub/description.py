@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated, Any, Self
 
 import numpy as np
@@ -297,6 +298,17 @@ def check_changes(name: str, changes: Any) -> None:
 def period(hub: Hub) -> str:
     start = "" if hub.timestamps is None else f" from {label(hub.index[0])}"
     return f"{hub.steps} step{'s' * (hub.steps > 1)} of {hub.step_hours:g} h{start}"
+
+
+class Tie(partial):  # type: ignore[type-arg]
+    """A rule of the package's own, which ties a stretch of a hub to the steps before and after it.
+
+    It only adds rows, reads no input and touches no opposite flows, so it is spared the checks for those.
+    """
+
+
+def has_users_rules(hub: Hub) -> bool:
+    return not all(isinstance(rule, Tie) for rule in hub.rules)
 
 
 def rule_names(hub: Hub) -> str:

@@ -12,6 +12,7 @@ from ..hub.ceilings import STAND_IN
 from ..hub.components.market import IMBALANCES
 from ..hub.description import check_designed
 from ..hub.series import Array
+from ..solving.formulation import Formulation
 from ..solving.program import Indices, Program
 from ..solving.solution import SolverOptions
 from ..solving.solver import Solver
@@ -57,12 +58,7 @@ def replay(
         )
 
     held, unlimited = stack.ahead.columns, columns(list(formulation.record.ceilings.stood_in))
-    given = {name: planned_values(name, plan[name], first, formulation.columns(name)) for name in plan}
-    values = np.concatenate([[], *given.values()])
-    for name, pair in formulation.record.open_pairs():
-        one, other = (f"{name}.{flow}" for flow in pair[:2])
-        if np.any(np.minimum(given.get(one, 0.0), given.get(other, 0.0)) > 1e-6 * formulation.power):
-            raise InputError(f"the plan has {one} and {other} in the same step; keep only their difference")
+    values = held_values(plan, formulation, first)
     balances = np.concatenate(list(formulation.balance_rows.values()))
     spill = -sparse.eye_array(stack.height, format="csc")[:, balances]
     most, price = (0.0, 0.0) if spill_price is None else (np.inf, spill_price * hub.step_hours)
@@ -92,7 +88,17 @@ def replay(
     return pd.DataFrame(rows).rename_axis("day").assign(weight=days.weights)
 
 
-def planned_values(name: str, given: object, program: Program, columns: Indices) -> Array:
+def held_values(plan: Plan, formulation: Formulation, program: Program) -> Array:
+    """A plan's values, one variable after another, if the hub can take them."""
+    given = {name: _planned(name, plan[name], program, formulation.columns(name)) for name in plan}
+    for name, pair in formulation.record.open_pairs():
+        one, other = (f"{name}.{flow}" for flow in pair[:2])
+        if np.any(np.minimum(given.get(one, 0.0), given.get(other, 0.0)) > 1e-6 * formulation.power):
+            raise InputError(f"the plan has {one} and {other} in the same step; keep only their difference")
+    return np.concatenate([[], *given.values()])
+
+
+def _planned(name: str, given: object, program: Program, columns: Indices) -> Array:
     """A plan's values for these columns, checked against their bounds."""
     values = np.asarray(given)
     if values.dtype.kind not in "biuf" or values.shape != columns.shape or not np.isfinite(values).all():

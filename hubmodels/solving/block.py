@@ -14,6 +14,7 @@ from ..errors import InputError
 from ..hub import Hub, values_of
 from ..hub.ceilings import Ceilings, NoCeilingError, rating, typical_power
 from ..hub.components.base import Opposites
+from ..hub.description import has_users_rules
 from ..hub.series import Array
 from .compiler import Compiled
 from .program import Program
@@ -168,7 +169,8 @@ class HubBlock:
 
     def _apply_rules(self) -> None:
         block = self.block
-        self.remember()
+        if has_users_rules(self.hub):
+            self.remember()
         known = {id(variable) for variable in block.component_objects(pyo.Var)}
         objectives = len(list(block.component_objects(pyo.Objective)))
         for rule in self.hub.rules:

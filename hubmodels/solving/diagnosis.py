@@ -10,6 +10,7 @@ from scipy import sparse
 
 from ..errors import InfeasibleError, SolverError, UnboundedError
 from ..hub import Hub
+from ..hub.description import has_users_rules
 from ..hub.timeline import label
 from .formulation import Formulation
 from .program import Indices, Program
@@ -31,12 +32,14 @@ def why_infeasible(
     """Let every balance be missed, and miss them by as little as possible."""
     seconds = options.time_limit or (_SECONDS if options.solver == "highs" else None)
     solver = Solver(replace(options, gap=max(options.gap, 1e-4), time_limit=seconds))
-    program = replace(program, cost=np.zeros_like(program.cost), offset=0.0)
+    program = program.free_of_cost()
     lines, imbalance = [], None
     with suppress(SolverError):  # the hub is infeasible whether or not the search for a cause ends in time
         added = _added_rows(formulation)
         if added and solver.solve(program.without_rows(np.concatenate(list(added.values())))).found:
-            lines.append(f"The hub has a schedule without your own constraints ({', '.join(added)}).")
+            is_users = formulation.handed_out or has_users_rules(hub)
+            what = "your own constraints" if is_users else "its ties to earlier and later steps"
+            lines.append(f"The hub has a schedule without {what} ({', '.join(added)}).")
         lines += missed_caps(formulation, program, hub, solver)
         if not formulation.handed_out:
             lines += blocking_keys(hub, solver, seconds or _SECONDS)

@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..hub import Hub, check_hub
 from ..hub.ceilings import Ceilings, peaks, typical_power
 from ..hub.components.base import Opposites
-from ..hub.description import rule_names
+from ..hub.description import has_users_rules, rule_names
 from ..hub.inputs import Input, find_input
 from ..hub.series import Array, lowest
 from .block import HubBlock
@@ -82,7 +82,7 @@ class Formulation:
         compiled = Compiled(self.pyomo)
         if compiled.sign < 0:
             raise InputError("the Pyomo model must minimise its objective; to maximise, use solve_pyomo")
-        if self.handed_out or self.hub.rules or self.hub.caps:
+        if self.handed_out or has_users_rules(self.hub) or self.hub.caps:
             added = compiled.program.cost - compiled.vector(self.record.own_cost)[0]
             if self.record.keep_apart(compiled, added):
                 compiled = Compiled(self.pyomo)
@@ -165,7 +165,7 @@ class Formulation:
     def read_by_rules(self) -> list[str]:
         """The inputs whose numbers a rule builds into the model, as it does with prices through `cost`."""
         inputs = self.hub.inputs
-        if not self.hub.rules:
+        if not has_users_rules(self.hub):
             return []
         plain = Formulation(self.hub) if self.handed_out else self
         return [] if plain._follows(inputs) else [name for name in inputs if not plain._follows([name])]

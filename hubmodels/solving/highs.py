@@ -18,11 +18,13 @@ from .solution import ABSOLUTE_GAP, INFEASIBLE, UNBOUNDED, Solution, SolverOptio
 # On models of a day or so, restarts and these heuristics cost more time than they save.
 _SMALL_MODEL_ROWS = 5000
 _SMALL_MODEL_OPTIONS = {
+    "mip_find_analytic_centre": False,
     "mip_allow_restart": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+_PROOF_OPTIONS = _SMALL_MODEL_OPTIONS | {"mip_heuristic_run_rens": False, "mip_heuristic_effort": 0.0}
 _MOST_NODES = 2**31 - 1
 _DECIDED = (Status.kOptimal, Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible)
 
@@ -69,7 +71,9 @@ class Highs:
             "check for inputs of very different sizes"
         )
 
-    def searches(self, program: Program, gap: float, start: Array, clock: Clock) -> Iterator[Solution]:
+    def searches(
+        self, program: Program, gap: float, start: Array, clock: Clock, is_near: bool = False
+    ) -> Iterator[Solution]:
         """Branch and bound, then again with more care, for as long as the caller doubts the answer.
 
         An answer is `unproven`, with integers that are only nearly whole, and it may have no point at all.
@@ -77,6 +81,8 @@ class Highs:
         options: dict[str, Any] = {"mip_rel_gap": gap, "mip_abs_gap": ABSOLUTE_GAP}
         if program.matrix.shape[0] <= _SMALL_MODEL_ROWS:
             options |= _SMALL_MODEL_OPTIONS
+        if is_near:
+            options |= _PROOF_OPTIONS
         if self._nodes:
             options["mip_max_nodes"] = int(min(self._nodes, _MOST_NODES))
         presolve, tolerance, status = "choose", 1e-6, Status.kNotset

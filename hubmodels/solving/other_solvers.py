@@ -43,7 +43,9 @@ class OtherSolver:
     def linear(self, program: Program, clock: Clock) -> Solution:
         return _solve(program.relaxed(), self._within(clock), 0.0)
 
-    def searches(self, program: Program, gap: float, start: Array, clock: Clock) -> Iterator[Solution]:
+    def searches(
+        self, program: Program, gap: float, start: Array, clock: Clock, is_near: bool = False
+    ) -> Iterator[Solution]:
         yield _solve(program, self._within(clock), gap)
 
     def _within(self, clock: Clock) -> SolverOptions:

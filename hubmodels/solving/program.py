@@ -44,6 +44,10 @@ class Program:
         """A copy in which no column need be an integer."""
         return replace(self, integer=np.zeros_like(self.integer))
 
+    def free_of_cost(self) -> "Program":
+        """A copy that asks only for a feasible point."""
+        return replace(self, cost=np.zeros_like(self.cost), offset=0.0)
+
     def fixed_at(self, x: Array) -> "Program":
         """The linear programme left when the integers take their values in `x`."""
         columns = np.flatnonzero(self.integer)

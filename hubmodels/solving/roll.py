@@ -3,26 +3,18 @@
 from bisect import bisect_right
 from collections.abc import Callable
 from copy import deepcopy
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from scipy import sparse
 
 from ..equations.converter import add_ramps
 from ..errors import InputError
 from ..hub import Hub
 from ..hub.components import Converter, Demand, Storage
-from ..hub.description import check_designed, rule_names
+from ..hub.description import Tie, check_designed, rule_names
 from ..hub.series import Array, per_step
 from ..hub.stretch import Past, cut, levels_that_last, scale_of, stretch, totals
-from .formulation import Formulation
-from .solution import SolverOptions
-from .solver import Solver
-
-_MARK_UP = 1.01
-"""On the worth of stored energy, so that a store is not emptied for a gain of nothing."""
 
 
 class Roll:
@@ -95,9 +87,9 @@ class Roll:
             if isinstance(component, Converter) and (component.ramp_up or component.ramp_down):
                 pair = cut(self.hub.model_copy(update={"components": {name: component}}), _around(past.steps))
                 last = {key: past.last(name, key) for key in past.values[name] if key not in past.ONCE}
-                rules.append(partial(_ramp_from, name=name, pair=pair, last=last))
+                rules.append(Tie(_ramp_from, name=name, pair=pair, last=last))
             if paid := past.peak_paid(name):
-                rules.append(partial(_peak_from, name=name, hub=part, paid=paid))
+                rules.append(Tie(_peak_from, name=name, hub=part, paid=paid))
         part._rules = tuple(rules)
         return part
 
@@ -175,33 +167,3 @@ def _peak_from(block: pyo.Block, name: str, hub: Hub, paid: float) -> Any:
     part.below_due_peak = pyo.Var(bounds=(0, None))
     part.due_peak = pyo.Constraint(expr=part.peak[0] + part.below_due_peak >= paid / top)
     return (1 - 1e-4) * top * part.below_due_peak  # a shade less, so that `peak` stays the window's own
-
-
-def reserves(roll: Roll, formulation: Formulation, options: SolverOptions) -> dict[str, tuple[float, float]]:
-    """For each store, the level that it should keep for after the window, and the worth of a unit of it.
-
-    Both come from the window alone: its relaxation is solved as if it repeated for ever.
-    """
-    hub, program = formulation.hub, formulation.program
-    if not roll.stores or roll.past.steps + hub.steps == roll.hub.steps:
-        return {}
-    first, last = (
-        np.array([formulation.columns(f"{name}.{key}")[-1] for name in roll.stores])
-        for key in ("initial", "level")
-    )
-    unit = sparse.eye_array(len(program.cost), format="csr")
-    cyclic = program.relaxed().bounded(first, -np.inf, np.inf).with_rows(unit[last] - unit[first], 0.0, 0.0)
-    found = Solver(options).solve(cyclic)
-    if found.found:
-        levels, worths = found.x[last], np.maximum(found.row_duals[-len(last) :], 0.0)
-    else:  # the window cannot do without drawing on a store, so the dearest price stands in
-        levels, worths = np.zeros(len(last)), np.full(len(last), np.abs(program.cost).max() / hub.step_hours)
-    return {
-        name: (max(level, roll.guide(name, hub.steps)), _MARK_UP * worth)
-        for name, level, worth in zip(roll.stores, levels.tolist(), worths.tolist())
-    }
-
-
-def carried(error: Exception) -> str:
-    """A window's diagnosis. Its added constraints are no user's, since a hub with rules is refused."""
-    return str(error).replace("your own constraints", "its ties to earlier and later steps")

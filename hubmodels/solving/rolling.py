@@ -1,10 +1,8 @@
 """Rolling horizon: schedule a window, carry out its first part, and move on from the state that is left."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..errors import InfeasibleError, SolverError, check_number
 from ..hub import Hub
@@ -16,8 +14,9 @@ from ..hub.windows import steps_in
 from .diagnosis import why_infeasible, why_unbounded
 from .formulation import Formulation
 from .program import Program
-from .roll import Roll, carried, reserves
-from .schedule import Schedule, verified
+from .reserve import reserves
+from .roll import Roll
+from .schedule import Schedule, costed
 from .solution import Solution, SolverOptions
 from .solver import Solver, brief
 from .sweep import progress
@@ -27,22 +26,6 @@ def whole_steps(name: str, hours: Any, hub: Hub) -> int:
     """A length in hours as a number of steps, at most the horizon."""
     check_number(name, hours, lambda length: 0 < length < np.inf, "a number of hours above 0")
     return len(steps_in(float(hours), hub, name)[0])
-
-
-def _window_program(roll: Roll, formulation: Formulation, options: SolverOptions) -> Program:
-    program, steps, kept = formulation.program, formulation.hub.steps, reserves(roll, formulation, options)
-    for name in roll.stores:
-        first, last = (formulation.columns(f"{name}.{key}")[-1] for key in ("initial", "level"))
-        program = program.bounded(last, *roll.end_bounds(name, steps))
-        if (start := roll.first_level(name, kept)) is not None:
-            program = program.bounded(first, start, start)
-        if name in kept:  # level + shortfall >= reserve
-            program = program.with_columns(
-                sparse.csr_array((len(program.row_lower), 1)), 0.0, np.inf, kept[name][1]
-            )
-            row = sparse.csr_array(([1.0, 1.0], ([0, 0], [last, len(program.cost) - 1])))
-            program = program.with_rows(row, kept[name][0], np.inf)
-    return program
 
 
 def _no_schedule(
@@ -57,11 +40,11 @@ def _no_schedule(
     place += "" if hub.timestamps or not roll.past.steps else ", counting from there"
     cause = why_infeasible(formulation, program, window, options)
     if not _may_have_schedule(roll, window, options):
-        error = InfeasibleError(f"{place}, {carried(cause)}")
+        error = InfeasibleError(f"{place}, {cause}")
         error.imbalance = cause.imbalance
         return error
     return SolverError(
-        f"{place}, {carried(cause)}\n  The hub itself may have a schedule, since other decisions "
+        f"{place}, {cause}\n  The hub itself may have a schedule, since other decisions "
         "before this window could help. Raise window_hours, or solve the whole horizon."
     )
 
@@ -85,7 +68,7 @@ def _may_have_schedule(roll: Roll, window: Hub, options: SolverOptions) -> bool:
     loose = window.model_copy(update={"components": parts, "caps": caps})
     loose._rules = ()
     formulation = Formulation(loose)
-    program = replace(formulation.program, cost=0 * formulation.program.cost)
+    program = formulation.program.free_of_cost()
     for name, store in roll.stores.items():
         first, last = (formulation.columns(f"{name}.{key}")[-1] for key in ("initial", "level"))
         low, high = (
@@ -106,7 +89,7 @@ def rolled(hub: Hub, window: int, keep: int, options: SolverOptions) -> Schedule
     prices = {carrier: np.empty(hub.steps) for carrier in hub.carriers}
     for start in progress(starts, len(starts), "windows"):
         formulation = Formulation(roll.next_hub())
-        program = _window_program(roll, formulation, options)
+        program = reserves(roll, formulation, options).on_program(formulation, formulation.program)
         found = Solver(options if options.time_limit else brief(options, program)).solve(program)
         if not found.found:
             raise _no_schedule(roll, formulation, program, found, options)
@@ -114,5 +97,4 @@ def rolled(hub: Hub, window: int, keep: int, options: SolverOptions) -> Schedule
         roll.carry_out(formulation.values(found), steps)
         for carrier, marginal in formulation.prices(found).items():
             prices[carrier][start : start + steps] = marginal[:steps]
-    joined = Schedule(hub, "unproven", 0.0, -np.inf, roll.past.values, prices)
-    return verified(replace(joined, cost=float(joined.costs.sum())))
+    return costed(hub, "unproven", roll.past.values, prices)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..hub.series import Array
-from .program import Program
+from .program import Indices, Program
 
 TOLERANCE = 1e-7
 
@@ -15,12 +15,25 @@ class Rounding:
         self.matrix, self.integer = program.matrix, program.integer
         self._columns = np.flatnonzero(program.integer)
         part = program.matrix[:, self._columns]
+        self._rows_of = abs(part.T).tocsr()
         # A row with a single integer bounds it, once the continuous values are given.
         self._rows = np.flatnonzero(np.diff(part.indptr) == 1)
         self._owner, self._factor = part.indices[part.indptr[self._rows]], part.data[part.indptr[self._rows]]
 
     def __call__(self, program: Program, x: Array) -> tuple[Array, bool]:
         """`x` with whole numbers in its integer columns, and whether it still meets every row."""
+        rounded, broken = self._rounded(program, x)
+        return rounded, not broken.any()
+
+    def unsettled(self, program: Program, x: Array) -> tuple[Array, Indices]:
+        """The rounded `x`, and the columns whose fractions keep it from meeting every row."""
+        rounded, broken = self._rounded(program, x)
+        values = x[self._columns]
+        split = np.abs(values - values.round()) > 10 * TOLERANCE
+        blamed = split & (self._rows_of @ broken > 0)
+        return rounded, self._columns[blamed if blamed.any() else split & broken.any()]
+
+    def _rounded(self, program: Program, x: Array) -> tuple[Array, np.ndarray]:
         rows, columns = self._rows, self._columns
         rest = (program.matrix @ x)[rows] - self._factor * x[columns][self._owner]
         low = (program.row_lower[rows] - TOLERANCE - rest) / self._factor
@@ -37,4 +50,4 @@ class Rounding:
         )
         activity = program.matrix @ rounded
         broken = np.maximum(program.row_lower - activity, activity - program.row_upper)
-        return rounded, bool(broken.max(initial=0.0) <= 2 * TOLERANCE)
+        return rounded, broken > 2 * TOLERANCE

@@ -1,6 +1,6 @@
 """A solved hub, as labelled pandas objects."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -250,6 +250,12 @@ def verified(schedule: Schedule, costs: bool = True) -> Schedule:
                 "Check for inputs of very different sizes"
             )
     return schedule
+
+
+def costed(hub: Hub, status: Any, values: dict[str, Values], prices: dict[str, Array]) -> Schedule:
+    """The audited schedule of values that no one solve gave. It costs what its charges add up to."""
+    schedule = Schedule(hub, status, 0.0, -np.inf, values, prices)
+    return verified(replace(schedule, cost=float(schedule.costs.sum())))
 
 
 def added_values(variable: Any, values: Array, hub: Hub, block: Any) -> Any:

@@ -3,12 +3,13 @@
 import heapq
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from ..errors import SolverError
 from ..hub.series import Array
+from .diving import dive
 from .highs import Highs
 from .other_solvers import OtherSolver
 from .program import Indices, Program
@@ -22,6 +23,12 @@ from .weeks import LONG, by_weeks
 
 _MOST_NODES = 200
 _FEW_BINARIES = 100
+_NEAR = 0.03
+"""A dive that ends within this share of the relaxation leaves the search little to find."""
+
+Effort = Literal["full", "guess", "proof", "search"]
+"""A `full` solve dives and then branches. A `guess` is content with the dive, if that finds a schedule.
+A `proof` trusts its start to be as good as a dive. A `search` only branches, as suits a weak relaxation."""
 
 
 class Solver:
@@ -47,6 +54,7 @@ class Solver:
         gap: float | None = None,
         start: Array | None = None,
         steps: Indices | None = None,
+        effort: Effort = "full",
     ) -> Solution:
         """Solve the relaxation first, and branch only if it cannot be rounded within the gap.
 
@@ -67,32 +75,35 @@ class Solver:
                 with suppress(SolverError):
                     approach_sizes(scaled, self._linear)
             return scaling.restored(
-                self._solve(scaled, self.options.gap if gap is None else gap, start), money
+                self._solve(scaled, self.options.gap if gap is None else gap, start, effort), money
             )
         finally:
             self._clock.clear()
 
-    def _solve(self, program: Program, gap: float, start: Array | None) -> Solution:
+    def _solve(self, program: Program, gap: float, start: Array | None, effort: Effort = "full") -> Solution:
         relaxed = self._linear(program)
         if relaxed.status == "infeasible" or not program.integer.any():
             return relaxed
         if relaxed.status == "unbounded":
-            feasible = self._solve(replace(program, cost=np.zeros_like(program.cost)), gap, None).found
+            feasible = self._solve(program.free_of_cost(), gap, None).found
             return UNBOUNDED if feasible else INFEASIBLE
 
         rounded, fits = self._round(program, relaxed.x)
         objective = float(program.cost @ rounded + program.offset)
         if fits and closed(objective, relaxed.bound, 1e-12):
             return replace(relaxed, objective=objective, x=rounded, bound=min(relaxed.bound, objective))
-        best = self._exact(program, rounded)
-        if start is not None and not closed(best.objective, relaxed.bound, gap):
+        best, bound = self._exact(program, rounded), relaxed.bound
+        self._clock.floor, self._is_near = bound, False
+        if start is not None and not closed(best.objective, bound, gap):
             whole = start[program.integer].round()
             if np.all((program.lower[program.integer] <= whole) & (whole <= program.upper[program.integer])):
                 best = _better(best, self._exact(program, start))
-        bound = self._clock.floor = relaxed.bound
+                self._is_near = effort == "proof" and closed(best.objective, bound, _NEAR)
         if not closed(best.objective, bound, gap) and self._steps is not None:
             best, bound = self._by_weeks(program, self._steps, relaxed, gap, best)
-        if not closed(best.objective, bound, gap):
+        if not (closed(best.objective, bound, gap) or self._is_near or effort == "search"):
+            best = self._dived(program, relaxed, best)
+        if not (closed(best.objective, bound, gap) or (self._is_near and effort == "guess")):
             best, bound = (self._branch_loose if self._switches.rows.size else self._branch)(
                 program, gap, best, bound
             )
@@ -108,13 +119,23 @@ class Solver:
             "Raise time_limit"
         )
 
+    def _dived(self, program: Program, relaxed: Solution, best: Solution) -> Solution:
+        """The better of `best` and a dive's schedule. A dive needs warm LPs, and every row in them."""
+        if isinstance(self._engine, Highs) and not self._switches.rows.size:
+            with suppress(SolverError):
+                x = dive(program, relaxed, self._linear, self._rounding_for(program), best.objective)
+                if x is not None:
+                    best = _better(best, self._exact(program, x))
+                    self._is_near = closed(best.objective, relaxed.bound, _NEAR)
+        return best
+
     def _by_weeks(
         self, program: Program, steps: Indices, relaxed: Solution, gap: float, best: Solution
     ) -> tuple[Solution, float]:
         def briefly(part: Program) -> Solution:
             solver = Solver(brief(self.options, part))
             solver._within = clock
-            return solver.solve(part, gap=gap / 4)
+            return solver.solve(part, gap=gap / 4, effort="search")
 
         # Where vast limits have been taken out of the relaxation, its duals are not those of these rows.
         if steps.max() < LONG - 1 or self._switches.rows.size or not isinstance(self._engine, Highs):
@@ -151,17 +172,20 @@ class Solver:
             self._clock = clock
 
     def _round(self, program: Program, x: Array) -> tuple[Array, bool]:
+        return self._rounding_for(program)(program, x)
+
+    def _rounding_for(self, program: Program) -> Rounding:
         known = self._rounding
         if not (known and known.matrix is program.matrix and np.array_equal(known.integer, program.integer)):
             known = self._rounding = Rounding(program)
-        return known(program, x)
+        return known
 
     def _branch(
         self, program: Program, gap: float, best: Solution, floor: float, seen: Program | None = None
     ) -> tuple[Solution, float]:
         """The best solution, and a bound that is infinite if there is none. The engine searches `seen`."""
         bound = floor
-        for found in self._engine.searches(seen or program, gap, best.x, self._clock):
+        for found in self._engine.searches(seen or program, gap, best.x, self._clock, self._is_near):
             if found.x.size:
                 best = _better(best, self._exact(program, found.x))
             # A bound above a schedule in hand is wrong, and so is "infeasible".

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -27,7 +26,7 @@ def blocking_keys(hub: Hub, solver: Solver, seconds: float) -> list[str]:
     def has_schedule(keys: list[str]) -> bool:
         try:
             loosened = hub.replace({field: v for key in keys for field, v in suspects[key].items()})
-            return solver.solve(_free_of_cost(Formulation(loosened).program)).found
+            return solver.solve(Formulation(loosened).program.free_of_cost()).found
         except InputError:  # other fields need this one
             return False
 
@@ -70,10 +69,6 @@ def _suspects(hub: Hub) -> Iterator[tuple[str, Changes]]:
                 )
 
 
-def _free_of_cost(program: Program) -> Program:
-    return replace(program, cost=np.zeros_like(program.cost), offset=0.0)
-
-
 def missed_caps(formulation: Formulation, program: Program, hub: Hub, solver: Solver) -> list[str]:
     """If the hub has a schedule without its caps, how near it can come to each that it then misses."""
     if not (rows := np.array(list(formulation.cap_rows.values()), dtype=np.intp)).size:
@@ -82,7 +77,7 @@ def missed_caps(formulation: Formulation, program: Program, hub: Hub, solver: So
     weights = abs(program.matrix[rows]).max(axis=1).toarray().ravel()
     weights[weights == 0] = 1.0
     slack = sparse.csr_array((weights, (rows, range(len(rows)))), (len(program.row_lower), len(rows)))
-    elastic = _free_of_cost(program).with_columns(sparse.hstack([slack, -slack]), 0.0, np.inf, 1.0)
+    elastic = program.free_of_cost().with_columns(sparse.hstack([slack, -slack]), 0.0, np.inf, 1.0)
     solution = solver.solve(elastic)
     if not solution.found:
         return []

@@ -164,7 +164,7 @@ class Search:
     def _solve(self, problem: Program, gap: float) -> Solution | None:
         """None if time ran out. That is no evidence either way; the scenarios tried so far still stand."""
         try:
-            solution = Solver(self.solver.options).solve(problem, gap=gap)
+            solution = Solver(self.solver.options).solve(problem, gap=gap, effort="search")
         except SolverError:
             return None
         return solution if solution.found else None

@@ -1,15 +1,13 @@
 """One day of a back-test: plan it on the forecast, hold the plan, and settle on what happened."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyomo.environ as pyo
 
 from ...errors import InfeasibleError, InputError, SolverError, UnboundedError
-from ...hub import Hub
+from ...hub import Hub, values_of
 from ...hub.ceilings import typical_power
 from ...hub.components import Converter, Demand, Market
 from ...hub.components.market import IMBALANCES
@@ -17,12 +15,13 @@ from ...hub.inputs import find_inputs
 from ...hub.series import Array
 from ...hub.stretch import scale_of
 from ...solving.formulation import Formulation
-from ...solving.roll import Roll, carried, reserves
-from ...solving.schedule import Schedule, verified
+from ...solving.reserve import Reserves, reserves
+from ...solving.roll import Roll
+from ...solving.schedule import Schedule, costed
 from ...solving.solution import SolverOptions
 from ...solving.solver import Solver
 from ..common.plan import Ahead, Plan, decided_ahead, plan_of
-from ..replay import planned_values
+from ..replay import held_values
 from .history import History
 from .planners import PLANNERS
 
@@ -54,8 +53,9 @@ def live(roll: Roll, history: History, planner: Planner, knows_the_day: bool, te
     valves = _valves(forecast, terms)
     actual, seen = (_with(hub, valves) for hub in (actual, actual if knows_the_day else forecast))
     try:
-        kept = reserves(roll, Formulation(seen), terms.options)
-        actual, seen = (_ending(hub, roll, kept) for hub in (actual, seen))
+        formulation = Formulation(seen)
+        owed = reserves(roll, formulation, terms.options)
+        seen = owed.on_hub(seen)
     except _FAILURES as error:
         return _idle(roll, actual, error)
 
@@ -63,7 +63,7 @@ def live(roll: Roll, history: History, planner: Planner, knows_the_day: bool, te
     try:
         found = {} if knows_the_day else planner(seen, history)
     except _FAILURES as error:
-        status, note = NO_PLAN, f"The forecast's plan stood in. {carried(error)}"
+        status, note = NO_PLAN, f"The forecast's plan stood in. {error}"
         try:
             found = PLANNERS["forecast"](seen, history, terms.options)
         except _FAILURES as second:
@@ -74,7 +74,7 @@ def live(roll: Roll, history: History, planner: Planner, knows_the_day: bool, te
     for name in (name for name in decided_ahead(seen) if name not in plan and not knows_the_day):
         raise InputError(f"the plan lacks {name}, which is decided ahead; return all of decided_ahead(hub)")
     try:
-        schedule = _settled(actual, plan, terms.options)
+        schedule = _settled(actual, plan, formulation, owed, terms.options)
     except _FAILURES[1:] as error:
         return _idle(roll, actual, error)
     row = _figures(schedule, roll)
@@ -115,49 +115,20 @@ def _with(hub: Hub, valves: Mapping[str, Any]) -> Hub:
     return hub.model_copy(update={"components": parts | added})
 
 
-def _ending(hub: Hub, roll: Roll, kept: dict[str, tuple[float, float]]) -> Hub:
-    """The hub with what its stores owe to the days after it."""
-    starts = {name: roll.first_level(name, kept) for name in roll.stores}
-    hub = _with(
-        hub,
-        {
-            name: {"initial": level / (scale_of(roll.stores[name]) or 1.0)}
-            for name, level in starts.items()
-            if level is not None
-        },
-    )
-    if roll.stores:
-        bounds = {name: roll.end_bounds(name, hub.steps) for name in roll.stores}
-        hub._rules = (*hub.rules, partial(_keep_for_tomorrow, bounds=bounds, kept=kept))
-    return hub
+def _settled(
+    hub: Hub, plan: Plan, formulation: Formulation, owed: Reserves, options: SolverOptions
+) -> Schedule:
+    """The least-cost schedule of the real day that keeps the plan. What reserves add is no part of its cost.
 
-
-def _keep_for_tomorrow(
-    block: pyo.Block, bounds: dict[str, tuple[float, float]], kept: dict[str, tuple[float, float]]
-) -> Any:
-    block.below_reserve = pyo.Var(list(kept), bounds=(0, None))
-    block.for_tomorrow = rows = pyo.ConstraintList()
-    for name, (low, high) in bounds.items():
-        level = block.part[name].level[block.steps.last()]
-        rows.add(level >= low)
-        if high < np.inf:
-            rows.add(level <= high)
-        if name in kept:
-            rows.add(level + block.below_reserve[name] >= kept[name][0])
-    return sum(worth * block.below_reserve[name] for name, (_, worth) in kept.items())
-
-
-def _settled(hub: Hub, plan: Plan, options: SolverOptions) -> Schedule:
-    """The least-cost schedule of the real day that keeps the plan. What rules add is no part of its cost."""
+    The forecast's `formulation` is used again if it serves.
+    """
     plan = {name: values for name, values in plan.items() if not str(name).endswith((".size", ".built"))}
-    formulation = Formulation(hub, held=list(plan))
-    program, held = formulation.program, Ahead(formulation, plan).columns
-    values = np.concatenate(
-        [[], *(planned_values(n, plan[n], program, formulation.columns(n)) for n in plan)]
-    )
-    found = Solver(options).solve(program.bounded(held, values, values)).require()
-    schedule = Schedule(hub, found.status, 0.0, -np.inf, formulation.values(found), {})
-    return verified(replace(schedule, cost=float(schedule.costs.sum())))
+    if not (set(plan).issubset(decided_ahead(hub)) and formulation.serves(hub)):
+        formulation = Formulation(hub, held=list(plan))
+    program = formulation.program_for({name: values_of(hub, name) for name in hub.inputs})
+    held, values = Ahead(formulation, plan).columns, held_values(plan, formulation, program)
+    found = Solver(options).solve(owed.on_program(formulation, program).bounded(held, values, values))
+    return costed(hub, found.status, formulation.values(found.require()), {})
 
 
 def _figures(schedule: Schedule, roll: Roll) -> Row:
@@ -197,4 +168,4 @@ def _idle(roll: Roll, hub: Hub, error: Exception) -> Row:
             last = {"level": level, "initial": level}
         values[name] = {key: np.full(hub.steps, value) for key, value in last.items()}
     roll.carry_out(values, hub.steps)
-    return dict.fromkeys(("cost", *ENERGIES), np.nan) | {"status": NO_SCHEDULE, "note": carried(error)}
+    return dict.fromkeys(("cost", *ENERGIES), np.nan) | {"status": NO_SCHEDULE, "note": str(error)}

@@ -1,6 +1,7 @@
 """Takes every method through the days, side by side, and saves its progress as it goes."""
 
 import io
+import os
 import re
 import time
 import warnings
@@ -20,7 +21,7 @@ from ...hub import Hub
 from ...hub.inputs import find_inputs
 from ...solving.roll import Roll
 from ...solving.solution import SolverOptions, options_or_default
-from ...solving.sweep import as_finished, core_count, progress
+from ...solving.sweep import SCHEDULER, as_finished, core_count, progress
 from ..common.plan import decided_ahead
 from .day import NO_SCHEDULE, Planner, Terms, live
 from .folder import RESULTS, Folder, Progress, digest
@@ -30,7 +31,9 @@ from .report import Backtest
 
 GAP, TIME_LIMIT = 1e-4, 10.0
 _SECONDS = (1.0, 20.0)
-"""How long a method works before its progress is saved: at first, and at most."""
+"""How long a method works before its progress is saved: at least, and at most."""
+_TURN = 20
+"""Days in the slowest method's turn. With few, cores wait for a day's end; with many, for the last turn."""
 
 
 def backtest(
@@ -64,7 +67,8 @@ def backtest(
         if price is not None:
             check_number(name, price, lambda p: 0 <= p < 1e14, "a price, 0 or more")
     check_kind("scheduler", scheduler, str | None, "an address such as 'tcp://127.0.0.1:8786'")
-    core_count(workers)
+    cores = core_count(workers)
+    at_once = None if scheduler or os.environ.get(SCHEDULER) else cores
     options = options_or_default(options or SolverOptions(gap=GAP, time_limit=TIME_LIMIT))
     forecasts = Forecasts(hub, names, forecast, int(history_days))
     trial = Trial(hub, forecasts, _first(forecasts, first_day), Terms(shed_price, spill_price, options))
@@ -82,14 +86,17 @@ def backtest(
     def days() -> Iterator[None]:
         seconds = _SECONDS[0]
         while waiting := [name for name in planners if len(done[name].rows) < trial.count]:
-            cases = [(planners[name], done[name], seconds) for name in waiting]
+            # The methods that lag go first, so that all end together and no core idles.
+            waiting = sorted(waiting, key=lambda name: len(done[name].rows))[:at_once]
+            cases, gains = [(planners[name], done[name], seconds) for name in waiting], []
             with closing(as_finished(trial.advance, cases, workers, scheduler)) as finished:
                 for i, further in finished:
-                    gained, done[waiting[i]] = len(further.rows) - len(done[waiting[i]].rows), further
+                    gains.append(len(further.rows) - len(done[waiting[i]].rows))
+                    done[waiting[i]] = further
                     if folder:
                         folder.save(waiting[i], codes[waiting[i]], further)
-                    yield from [None] * gained
-            seconds = min(2 * seconds, _SECONDS[1])
+                    yield from [None] * gains[-1]
+            seconds = float(np.clip(seconds * min(_TURN / min(gains), 2.0), *_SECONDS))
 
     list(progress(days(), left, "days") if left else ())
     result = trial.result(done)

@@ -14,14 +14,13 @@ from ...hub.series import Array
 from ...solving.program import Program
 from ...solving.scaling import money_unit
 from ...solving.solution import INFEASIBLE, Solution
-from ...solving.solver import Solver
+from ...solving.solver import Effort, Solver
 from ..common.parametric import Parametric
 
 STEP = 1e-6
 """How far past a horizon the search looks for a better schedule."""
 
 _MOST_ROUNDS = 200
-_SMALL_MODEL_ROWS = 5000  # above this, solving at the relaxation's horizon is the quicker start
 _UNBOUNDED = "with these deviations the cost falls without limit; give each market its limits"
 
 
@@ -98,25 +97,22 @@ class Ray:
             return Reached(None, None, None)
         reached, best, cheapest = None, None, None
         with suppress(SolverError):
-            if bound in (start, end) or self.prices.any() or self.program.matrix.shape[0] > _SMALL_MODEL_ROWS:
-                guess = self._solve(self._at(bound))
-                if bound == end and guess.objective <= self.limit:
-                    cheapest = guess
-            else:  # in quantities alone, one MILP finds the best horizon at which the limit is kept
-                guess = self._furthest(start, bound)
-                if not guess.found:
-                    return Reached(None, None, None)
-                bound = float(guess.x[-1]) if guess.status == "optimal" else -self.sense * (guess.bound + 2)
+            guess = self._solve(self._at(bound), effort="full" if bound == end else "guess")
+            if bound == end and guess.objective <= self.limit:
+                cheapest = guess
             if guess.found:
                 reached, best = self._stretch(guess.x, start, bound)
+        effort: Effort = "proof"  # only the first start comes from nearby
         while reached != bound:
             probe = start if reached is None else reached + self.sense * STEP
             if self.sense * (probe - bound) > 0:
                 break
             try:
-                found = (
-                    first if first and probe == 0 else self._solve(self._at(probe), best.x if best else None)
-                )
+                if first and probe == 0:
+                    found = first
+                else:
+                    found = self._solve(self._at(probe), best.x if best else None, effort)
+                effort = "full"
                 if found.objective > self.limit:
                     if found.status == "unproven" and found.bound <= self.limit:
                         return Reached(reached, best, bound)
@@ -134,18 +130,8 @@ class Ray:
                 best = min(self._solve(self._at(reached), best.x), best, key=lambda each: each.objective)
         return Reached(reached, best, reached)
 
-    def _furthest(self, start: float, end: float) -> Solution:
-        """The papers' model: the horizon as a variable, and the cost limit as a row."""
-        program = self.program.bounded(-1, min(start, end), max(start, end))
-        program = program.with_rows(program.cost[None], -np.inf, self.limit - program.offset)
-        objective = np.r_[np.zeros(len(program.cost) - 1), -self.sense]
-        # The offset makes the solver's relative gap a distance between horizons.
-        return Solver(self.solver.options).solve(
-            replace(program, cost=objective, offset=-2.0), gap=self.solver.options.gap / 4
-        )
-
-    def _solve(self, program: Program, start: Array | None = None) -> Solution:
-        solution = self.solver.solve(program, start=start)
+    def _solve(self, program: Program, start: Array | None = None, effort: Effort = "full") -> Solution:
+        solution = self.solver.solve(program, start=start, effort=effort)
         if solution.status == "unbounded":
             raise UnboundedError(_UNBOUNDED)
         return solution

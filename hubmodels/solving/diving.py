@@ -1,0 +1,39 @@
+"""A good schedule from a few dozen warm LPs: settle one integer after another, each on its cheaper side.
+
+HiGHS spends most of a small search on finding the schedule, and little on proving it. A dive nearly always
+ends at that schedule or close to it. It proves nothing, and may end with none.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..hub.series import Array
+from .program import Program
+from .rounding import Rounding
+from .solution import ABSOLUTE_GAP, Solution
+
+MOST_UNSETTLED = 50
+"""With more integers to settle than this, the LPs take longer than they save."""
+
+
+def dive(
+    program: Program, at: Solution, linear: Callable[[Program], Solution], rounding: Rounding, to_beat: float
+) -> Array | None:
+    """From the relaxation's optimum `at` to a point with whole integers that costs less than `to_beat`."""
+    for _ in range(2 * MOST_UNSETTLED):
+        rounded, unsettled = rounding.unsettled(program, at.x)
+        if not unsettled.size:
+            return rounded
+        if unsettled.size > MOST_UNSETTLED:
+            break
+        j = unsettled[0]  # the columns of a variable are in the order of time
+        down = program.bounded(j, program.lower[j], np.floor(at.x[j]))
+        up = program.bounded(j, np.ceil(at.x[j]), program.upper[j])
+        program, other = (down, up) if at.x[j] % 1 < 0.5 else (up, down)
+        before, at = at.objective, linear(program)
+        if at.objective > before + ABSOLUTE_GAP and (second := linear(other)).objective < at.objective:
+            program, at = other, second
+        if at.objective >= to_beat:
+            break
+    return None
