@@ -19,7 +19,7 @@ from .scaling import Scaling
 from .sizes_first import approach_sizes
 from .solution import INFEASIBLE, UNBOUNDED, Solution, SolverOptions, closed, options_or_default
 from .switches import LOOSE, Switches
-from .weeks import LONG, by_weeks
+from .weeks import by_weeks, polished, polishings
 
 _MOST_NODES = 200
 _FEW_BINARIES = 100
@@ -138,12 +138,17 @@ class Solver:
             return solver.solve(part, gap=gap / 4, effort="search")
 
         # Where vast limits have been taken out of the relaxation, its duals are not those of these rows.
-        if steps.max() < LONG - 1 or self._switches.rows.size or not isinstance(self._engine, Highs):
+        if self._switches.rows.size or not isinstance(self._engine, Highs):
             return best, relaxed.bound
         clock = self._clock
         x, bound = by_weeks(program, steps, relaxed, briefly, clock)
         best = _better(best, self._exact(program, self._round(program, x)[0]))
         clock.floor = bound if _may_bound(bound, best) else relaxed.bound
+        for middle in polishings():
+            if not (best.found and clock.left) or closed(best.objective, clock.floor, gap):
+                break
+            x = polished(program, steps, best.x, middle, briefly, clock)
+            best = _better(best, self._exact(program, x))
         return best, clock.floor
 
     def _linear(self, program: Program) -> Solution:

@@ -2,7 +2,8 @@
 
 Branch and bound has to close the gaps of all weeks at once, and drowns. So the rows that join the weeks are
 priced by the relaxation's duals, and each week is searched by itself. Their bounds add up to a bound on the
-whole, and their schedules become one when the seams between them are solved again.
+whole, and their schedules become one when the seams between them are solved again. Solving the days
+between the seams in the same way then polishes it.
 """
 
 from collections.abc import Callable, Iterator
@@ -41,17 +42,37 @@ def by_weeks(
         part = _part(priced, columns, relaxed.x, ~joining)
         return columns, _tried(solve, replace(part, offset=own - float(part.cost @ relaxed.x[columns]))), own
 
-    def seam(number: int) -> tuple[Indices, Solution, float]:
-        columns = np.flatnonzero((steps >= number * WEEK - SEAM) & (steps < number * WEEK + SEAM))
-        return columns, _tried(solve, _part(program, columns, x, np.ones_like(joining))), 0.0
-
     for columns, found, own in _side_by_side(week, range(weeks.max() + 1), clock):
         if found.found:  # the relaxation's point is the best of this week's relaxation too, and costs `own`
             x[columns], bound = found.x, bound + max(found.bound - own, 0.0)
-    for columns, found, _ in _side_by_side(seam, range(1, weeks.max() + 1), clock):
-        if found.found:
-            x[columns] = found.x
-    return x, bound
+    return _solved_again(program, steps, x, WEEK, solve, clock, is_feasible=False), bound
+
+
+def polishings() -> range:
+    """The steps of the first week around which `polished` is worth trying, in turn."""
+    return range(SEAM + SEAM // 2, WEEK, SEAM)
+
+
+def polished(program: Program, steps: Indices, x: Array, middle: int, solve: Solve, clock: Clock) -> Array:
+    """A point worth trying: the schedule `x`, bettered around the step `middle` of every week."""
+    return _solved_again(program, steps, x, middle, solve, clock, is_feasible=True)
+
+
+def _solved_again(
+    program: Program, steps: Indices, x: Array, first: int, solve: Solve, clock: Clock, is_feasible: bool
+) -> Array:
+    """`x` with the stretch around the step `first`, and around those whole weeks later, solved anew."""
+
+    def stretch(middle: int) -> tuple[Indices, Solution, float]:
+        columns = np.flatnonzero((steps >= max(middle - SEAM, 0)) & (steps < middle + SEAM))
+        part = _part(program, columns, x, np.ones(len(program.row_lower), dtype=bool))
+        return columns, _tried(solve, part), float(part.cost @ x[columns]) if is_feasible else np.inf
+
+    changed = x.copy()
+    for columns, found, before in _side_by_side(stretch, range(first, steps.max() + 1, WEEK), clock):
+        if found.found and found.objective < before:
+            changed[columns] = found.x
+    return changed
 
 
 def _joining_rows(program: Program, weeks: Indices) -> np.ndarray:

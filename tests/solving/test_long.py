@@ -30,7 +30,6 @@ def short_weeks(monkeypatch):
         for module, name, value in [
             (weeks, "WEEK", 4),
             (weeks, "SEAM", 2),
-            (solver, "LONG", 8),
             (model, "LONG", 8),
         ]:
             monkeypatch.setattr(module, name, value)
