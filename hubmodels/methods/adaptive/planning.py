@@ -106,11 +106,13 @@ def adaptive_plan(
         found = Search(*stage.designed(first_stage), int(budget), solver, gap / 2, max_iterations)
         for scenario in scenarios:  # or the worst case found could be milder than one that the master knows
             found.respond(scenario)
-        if search == "exact":
-            penalty = found.certify(penalty, partial_prices)
-        else:
+        lower = max(lower, bound)
+        if search == "local":
             found.descend(max_iterations)
-        worst, lower = found.worst, max(lower, bound)
+        # A plan that the local search refutes needs no certificate, unless it is the last.
+        elif not (first_stage.size and iteration < max_iterations and found.refutes(lower)):
+            penalty = found.certify(penalty, partial_prices)
+        worst = found.worst
         proven = min((earlier.upper for earlier in searches), default=np.inf)
         for number, (trial, upper) in enumerate(zip(found.trials, found.uppers), start=1):
             if not first_stage.size:  # with one plan only, each scenario's cost is a lower bound

@@ -13,6 +13,8 @@ from ...solving.solver import Solver
 from .adversary import MISS_TOLERANCE, Adversary
 from .two_stage import TwoStage
 
+_DESCENT = 3
+
 
 def within(upper: float, lower: float, gap: float, money: float) -> bool:
     return bool(np.isfinite(lower) and upper - lower <= max(gap * abs(lower), 1e-5 * money))
@@ -64,15 +66,23 @@ class Search:
         self.uppers.append(self.uppers[-1] if self.uppers else np.inf)
         return recourse
 
-    def descend(self, iterations: int) -> None:
+    def descend(self, iterations: int, start: Trial | None = None) -> None:
         """Block coordinate descent. It stops when a scenario comes round again, settled or cycling."""
-        recourse = self.worst.recourse
+        recourse = (start or self.worst).recourse
         for _ in range(iterations):
             tried = len(self.trials)
             if recourse.found:
                 recourse = self.respond(self._steepest(recourse))
             if len(self.trials) == tried:
                 return
+
+    def refutes(self, cost: float) -> bool:
+        """Whether a descent from some scenario tried so far finds one that clearly passes this cost."""
+        known = list(self.trials)
+        for trial in known:
+            self.descend(_DESCENT, trial)
+        is_new = not any(self.worst is trial for trial in known)
+        return is_new and not within(self.worst.recourse.bound, cost, 2 * self.gap, self.stage.money)
 
     def _steepest(self, recourse: Solution) -> Array:
         """The scenario that is worst to first order: the budget goes to the largest slopes."""
