@@ -205,7 +205,7 @@ class _Search:
         while accepted < len(stack):
             program = self.allowance.restrict(stack.programs[s], s, granted)
             program = self._with_index(program, self.growth[s], LOWEST, index)
-            solution = self.solver.solve(program, gap=0.0, start=start)
+            solution = self.solver.solve(program, gap=0.0, start=start, effort="search")
             if not solution.found:
                 return None, ceiling
             if exact:

@@ -23,6 +23,7 @@ LOWEST = -1.0
 TOLERANCE = 1e-7
 
 _BATCH = 12  # cells solved at once: fewer cost calls, and more cost branching
+_GROUPS = 6
 _MOST_DEMANDS = 4  # beyond this, there are too many sets of demands to try them all
 
 
@@ -32,6 +33,10 @@ class Cuts:
 
     thresholds: Array
     rows: sparse.csr_array
+
+    def __add__(self, other: "Cuts") -> "Cuts":
+        rows = sparse.vstack([self.rows, other.rows], format="csr")
+        return Cuts(np.r_[self.thresholds, other.thresholds], rows)
 
     def needed_at(self, index: float) -> sparse.csr_array:
         return self.rows[self.thresholds < index - TOLERANCE]
@@ -56,6 +61,7 @@ class Cells:
         self.columns = [np.flatnonzero(self.step == t) for t in steps]
         matrix = stack.formulation.program.matrix
         self.blocks = [matrix[self.rows[t]][:, self.columns[t]].toarray() for t in steps]
+        self._last = np.empty(0)
 
     def cuts(self, cells: Indices, shed: NDArray[np.bool_], most: float) -> Cuts:
         """The cuts of `cells` (rows of scenario and step) when only the demands marked in `shed` may shed."""
@@ -68,8 +74,12 @@ class Cells:
         return Cuts(thresholds, marks.minimum(1.0))
 
     def _thresholds(self, cells: Indices, shed: NDArray[np.bool_], most: float) -> Array:
-        solution = self.solver.solve(self._program(cells, shed, most), gap=0.0)
+        # Neighbouring batches hold the same step of other scenarios, and mostly want the same integers.
+        program = self._program(cells, shed, most)
+        start = self._last if len(self._last) == len(program.cost) else None
+        solution = self.solver.solve(program, gap=0.0, start=start, effort="search")
         if solution.found:
+            self._last = solution.x
             # No cell can beat its own value by more than the gap of the whole batch.
             return solution.x[-len(cells) :] + (solution.objective - solution.bound)
         if len(cells) == 1:
@@ -78,26 +88,26 @@ class Cells:
 
     def _program(self, cells: Indices, shed: NDArray[np.bool_], most: float) -> Program:
         """The cells side by side. The last columns hold an index for each, and their sum is maximised."""
-        shared, firm = self.stack.formulation.program, self.allowance.columns[~shed]
-        programs = {s: self.stack.programs[s].bounded(firm.ravel(), 0.0, 0.0) for s in set(cells[:, 0])}
+        shared, firm = self.stack.formulation.program, np.zeros(self.stack.width, dtype=bool)
+        firm[self.allowance.columns[~shed]] = True
         rows = np.concatenate([self.rows[t] for _, t in cells])
         columns = np.concatenate([self.columns[t] for _, t in cells])
-        matrix = sparse.csr_array(block_diag(*(self.blocks[t] for _, t in cells)))
+        programs, zeros = self.stack.programs, np.zeros(len(cells))
         lower = np.concatenate([programs[s].lower[self.columns[t]] for s, t in cells])
         upper = np.concatenate([programs[s].upper[self.columns[t]] for s, t in cells])
-        limits = shared.row_lower[rows], shared.row_upper[rows]
-        program = Program(
-            matrix,
-            *limits,
-            lower,
-            upper,
-            np.zeros(len(columns)),
-            shared.integer[columns],
+        blocks = [self.blocks[t] for _, t in cells]
+        effects = [block @ self.growth[s, self.columns[t], None] for block, (s, t) in zip(blocks, cells)]
+        return Program(
+            sparse.csr_array(np.hstack([block_diag(*blocks), block_diag(*effects)])),
+            shared.row_lower[rows],
+            shared.row_upper[rows],
+            np.r_[np.where(firm[columns], 0.0, lower), zeros + LOWEST],
+            np.r_[np.where(firm[columns], 0.0, upper), zeros + most],
+            np.r_[np.zeros(len(columns)), zeros - 1],
+            np.r_[shared.integer[columns], zeros > 0],
             0.0,
-            shared.sizes[columns],
+            np.r_[shared.sizes[columns], zeros + np.nan],
         )
-        growth = block_diag(*(self.growth[s, self.columns[t], None] for s, t in cells))
-        return program.with_columns(matrix @ growth, LOWEST, most, cost=-1.0)
 
 
 def upper_bound(
@@ -105,17 +115,29 @@ def upper_bound(
 ) -> tuple[float, Permits, Cuts]:
     """The largest index that the cuts and budgets allow (below LOWEST if none), its permits, and the cuts."""
     cells = Cells(allowance, growth, Solver(replace(solver.options, time_limit=None)))
-    count = len(allowance.demands)
-    everywhere = np.argwhere(np.ones(allowance.permit.shape[1:]))
-    found = [cells.cuts(everywhere, np.zeros(count, dtype=bool), most)]
-    most, granted = _search(allowance, found[0], most, solver)
-    # Shedding only helps, so a cell that copes without it has nothing more to tell.
-    short = everywhere[found[0].thresholds < most - TOLERANCE]
+    count, scenarios, steps = allowance.permit.shape
+    firm = np.zeros(count, dtype=bool)
+
+    # The hardest steps go first. They lower the bound, and a cell is quickly seen to carry a low one.
+    first = cells.cuts(np.c_[np.zeros(steps, dtype=np.intp), np.arange(steps)], firm, most)
+    order = np.argsort(first.thresholds, kind="stable")
+    everywhere = np.c_[np.tile(np.arange(scenarios), steps), np.repeat(order, scenarios)]
+    cuts = cells.cuts(everywhere[:0], firm, most)
+    for group in np.array_split(everywhere, _GROUPS):
+        cuts += (found := cells.cuts(group, firm, most))
+        if np.any(found.thresholds < most - TOLERANCE):
+            most = _search(allowance, cuts, most, solver)[0]
+        if most < LOWEST:
+            return most, allowance.none, cuts
+
+    # Shedding only helps, so a cell that copes when some demands shed has nothing to tell of more.
+    short = {frozenset[int](): cuts.thresholds < most - TOLERANCE}
     for size in range(1, count + 1) if count <= _MOST_DEMANDS else (1, count - 1, count):
-        for chosen in combinations(range(count), size):
-            found.append(cells.cuts(short, np.isin(range(count), chosen), most))
-    rows = sparse.vstack([each.rows for each in found], format="csr")
-    cuts = Cuts(np.concatenate([each.thresholds for each in found]), rows)
+        for chosen in map(frozenset, combinations(range(count), size)):
+            asked = np.all([still for fewer, still in short.items() if fewer < chosen], axis=0)
+            cuts += (found := cells.cuts(everywhere[asked], np.isin(range(count), list(chosen)), most))
+            asked[asked] = found.thresholds < most - TOLERANCE
+            short[chosen] = asked
     return *_search(allowance, cuts, most, solver), cuts
 
 
