@@ -1,24 +1,29 @@
 """Measure everything in docs/performance.md, and print its tables. Usage: python benchmarks/run.py [PART...]
 
-The parts are peers, sizing, scaling, loading, studies and reproduce. Run it on an otherwise idle machine.
+The parts are peers, sizing, scaling, loading, studies and classroom. Run it on an otherwise idle machine.
 """
 
+import io
 import json
 import os
 import subprocess
 import sys
+import tarfile
 import tempfile
 import time
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from classroom import TASKS
 from peers import GAP, TOOLS
 
 from hubmodels.replication.workspace import studies as study_names
 from hubmodels.solving.sweep import limited_to
 
 HERE = Path(__file__).resolve().parent
+RELEASE, PATIENCE = "72959dc", 60
+"""The commit to compare with, and the seconds after which one of its tasks is given up."""
 
 
 def alone(*arguments: object) -> Any:
@@ -85,21 +90,37 @@ def studies() -> None:
     table(["Study", "Task", "Measured"], *rows)
 
 
-def reproduce() -> None:
-    rows = []
-    for names in ([], *([name] for name in study_names()), ["compare_methods"]):
-        with tempfile.TemporaryDirectory() as out:
-            start = time.perf_counter()
-            subprocess.run(
-                [sys.executable, "-m", "hubmodels", "run", *names, "--out", out],
-                check=True,
-                stdout=subprocess.DEVNULL,
-            )
-            rows.append([names[0] if names else "All five studies", f"{time.perf_counter() - start:.0f}"])
-    table(["Notebook", "Wall clock, s"], *rows)
+def _waited(root: Path, names: list[str]) -> str:
+    """The wall-clock seconds of `hubmodels run`, with the package and the notebooks in `root`."""
+    with tempfile.TemporaryDirectory() as out:
+        command, start = [sys.executable, "-m", "hubmodels", "run", *names, "--out", out], time.perf_counter()
+        environment = os.environ | {"PYTHONPATH": str(root)}
+        subprocess.run(command, cwd=root, env=environment, check=True, stdout=subprocess.DEVNULL)
+        return f"{time.perf_counter() - start:.0f}"
+
+
+def _task(root: Path, name: str) -> str:
+    command, environment = [sys.executable, "classroom.py", name], os.environ | {"PYTHONPATH": str(root)}
+    try:
+        return f"{float(subprocess.check_output(command, cwd=HERE, env=environment, timeout=PATIENCE)):.1f}"
+    except subprocess.TimeoutExpired:
+        return f"over {PATIENCE}"
+
+
+def classroom() -> None:
+    """Each row is timed for both in turn, since a machine's speed drifts."""
+    with tempfile.TemporaryDirectory() as scratch:
+        archive = subprocess.check_output(["git", "archive", RELEASE], cwd=HERE.parent)
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(scratch, filter="data")
+        roots = HERE.parent, Path(scratch)
+        runs = {"All five studies": []} | {name: [name] for name in study_names()}
+        rows = [[label, *(_waited(root, names) for root in roots)] for label, names in runs.items()]
+        rows += [[name, *(_task(root, name) for root in roots)] for name in TASKS]
+    table(["Wall clock, s", "Now", RELEASE], *rows)
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (peers, sizing, scaling, loading, studies, reproduce)}
+    parts = {part.__name__: part for part in (peers, sizing, scaling, loading, studies, classroom)}
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -18,9 +18,9 @@ MOST_UNSETTLED = 50
 
 
 def dive(
-    program: Program, at: Solution, linear: Callable[[Program], Solution], rounding: Rounding, to_beat: float
+    program: Program, at: Solution, linear: Callable[[Program], Solution], rounding: Rounding, best: Solution
 ) -> Array | None:
-    """From the relaxation's optimum `at` to a point with whole integers that costs less than `to_beat`."""
+    """From the relaxation's optimum `at` to a point with whole integers: that of `best`, if it is as cheap."""
     for _ in range(2 * MOST_UNSETTLED):
         rounded, unsettled = rounding.unsettled(program, at.x)
         if not unsettled.size:
@@ -34,6 +34,6 @@ def dive(
         before, at = at.objective, linear(program)
         if at.objective > before + ABSOLUTE_GAP and (second := linear(other)).objective < at.objective:
             program, at = other, second
-        if at.objective >= to_beat:
-            break
+        if at.objective >= best.objective:
+            return best.x if at.found else None
     return None

@@ -24,6 +24,7 @@ _SMALL_MODEL_OPTIONS = {
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
 }
+# With a schedule near the optimum in hand, the others do too.
 _PROOF_OPTIONS = _SMALL_MODEL_OPTIONS | {"mip_heuristic_run_rens": False, "mip_heuristic_effort": 0.0}
 _MOST_NODES = 2**31 - 1
 _DECIDED = (Status.kOptimal, Status.kInfeasible, Status.kUnbounded, Status.kUnboundedOrInfeasible)
@@ -77,6 +78,7 @@ class Highs:
         """Branch and bound, then again with more care, for as long as the caller doubts the answer.
 
         An answer is `unproven`, with integers that are only nearly whole, and it may have no point at all.
+        If `start` `is_near` the optimum, no time goes into looking for a better one before branching.
         """
         options: dict[str, Any] = {"mip_rel_gap": gap, "mip_abs_gap": ABSOLUTE_GAP}
         if program.matrix.shape[0] <= _SMALL_MODEL_ROWS:

@@ -43,6 +43,7 @@ class Solver:
         self._engine = (Highs if self.options.solver == "highs" else OtherSolver)(self.options)
         self._scaling: Scaling | None = None
         self._rounding: Rounding | None = None
+        self._is_near = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self.options, self.sign)
@@ -107,6 +108,8 @@ class Solver:
             best, bound = (self._branch_loose if self._switches.rows.size else self._branch)(
                 program, gap, best, bound
             )
+        if not (best.found or self._clock.left or np.isposinf(bound)):
+            best = self._last_resort(program, relaxed.x)
         if best.found:
             proven = closed(best.objective, bound + 1e-10 * np.abs(program.cost * best.x).sum(), gap + 1e-8)
             return replace(best, status="optimal" if proven else "unproven", bound=min(bound, best.objective))
@@ -123,11 +126,20 @@ class Solver:
         """The better of `best` and a dive's schedule. A dive needs warm LPs, and every row in them."""
         if isinstance(self._engine, Highs) and not self._switches.rows.size:
             with suppress(SolverError):
-                x = dive(program, relaxed, self._linear, self._rounding_for(program), best.objective)
+                x = dive(program, relaxed, self._linear, self._rounding_for(program), best)
                 if x is not None:
-                    best = _better(best, self._exact(program, x))
+                    best = best if x is best.x else _better(best, self._exact(program, x))
                     self._is_near = closed(best.objective, relaxed.bound, _NEAR)
         return best
+
+    def _last_resort(self, program: Program, x: Array) -> Solution:
+        """Time is up with no schedule. Try every unit that `x` runs in part as off, and then as on."""
+        rounded, unsettled = self._rounding_for(program).unsettled(program, x)
+        for whole in (np.floor, np.ceil):
+            rounded[unsettled] = whole(x[unsettled])
+            if (found := self._exact(program, rounded)).found:
+                break
+        return found
 
     def _by_weeks(
         self, program: Program, steps: Indices, relaxed: Solution, gap: float, best: Solution

@@ -56,6 +56,24 @@ def test_costs_worked_by_hand():
     assert found.differences().loc[("foresight", "cost"), "difference"] == approx(-36)
 
 
+def test_a_plan_that_buys_and_sells_at_once_is_refused():
+    hub = simple([3, 5]).replace({"grid.sell_price": 1, "grid.max_buy": 9, "grid.max_sell": 9})
+    plan = {"grid.planned": [5], "grid.buy": [6], "grid.sell": [1]}
+    with pytest.raises(hm.InputError, match="in the same step"):
+        backtest(hub, LOAD, {"both": lambda day, history: plan})
+
+
+def test_a_day_far_from_its_forecast_is_settled_as_by_a_model_of_its_own():
+    """The engine's big M rests on the forecast load of 1, and the real one is 50."""
+    engine = hm.Converter(input="gas", outputs={"heat": 1}, cost_per_hour_on=1)
+    parts = {
+        "gas": hm.Market(carrier="gas", buy_price=1),
+        "heating": hm.Demand(carrier="heat", profile=[1, 50]),
+    }
+    found = backtest(simple([0, 0], engine=engine, **parts), "heating.profile", "forecast")
+    assert found.days[["cost", "unserved"]].to_numpy().tolist() == [approx([24 * 51, 0])]
+
+
 def test_a_stochastic_plan_buys_the_median_of_past_errors():
     """The errors before the last day are +1, +2 and +6, and imbalances cost alike both ways."""
     found = backtest(simple([1, 2, 4, 10, 7]), LOAD, "stochastic", first_day=5)

@@ -6,6 +6,8 @@ from random_hubs import random_hub, seeds, site_hub, varied_hub
 
 import hubmodels as hm
 from hubmodels.solving import model, sizes_first, solver, weeks
+from hubmodels.solving.formulation import Formulation
+from hubmodels.solving.progress import Clock
 
 EXACT = hm.SolverOptions(gap=1e-9)
 HUBS = {
@@ -48,14 +50,15 @@ def test_the_weeks_bound_lies_between_the_relaxation_and_the_optimum(kind, seed,
     assert all(relaxed <= bound <= optimum + 1e-6 * abs(optimum) for relaxed, bound in bounds)
 
 
-def test_weeks_that_do_not_interact_are_proven_without_a_search_of_the_whole(monkeypatch):
-    """A load of 1 is below the engine's least power: the relaxation runs it in part, but the grid must."""
+def engine_or_grid(load):
     engine = hm.Converter(input="gas", outputs={"power": 1}, limits={"power": (2, 3)})
     parts = {"grid": hm.Market(carrier="power", buy_price=5), "gas": hm.Market(carrier="gas", buy_price=1)}
-    hub = hm.Hub(
-        components=parts | {"engine": engine, "load": hm.Demand(carrier="power", profile=[1, 2] * 550)}
-    )
-    branch = solver.Solver._branch
+    return hm.Hub(components=parts | {"engine": engine, "load": hm.Demand(carrier="power", profile=load)})
+
+
+def test_weeks_that_do_not_interact_are_proven_without_a_search_of_the_whole(monkeypatch):
+    """A load of 1 is below the engine's least power: the relaxation runs it in part, but the grid must."""
+    hub, branch = engine_or_grid([1, 2] * 550), solver.Solver._branch
 
     def only_parts(self, program, *rest):
         assert program.integer.sum() < hub.steps
@@ -64,6 +67,29 @@ def test_weeks_that_do_not_interact_are_proven_without_a_search_of_the_whole(mon
     monkeypatch.setattr(solver.Solver, "_branch", only_parts)
     found = hm.solve(hub)
     assert (found.status, found.cost, found.bound) == ("optimal", pytest.approx(3850), pytest.approx(3850))
+
+
+def test_polishing_mends_a_stretch_and_leaves_the_rest(monkeypatch):
+    """The grid supplies all at 5, where the engine could at 1."""
+    monkeypatch.setattr(weeks, "WEEK", 6)
+    monkeypatch.setattr(weeks, "SEAM", 1)
+    formulation = Formulation(engine_or_grid([2] * 12))
+    program, on, exact = formulation.program, formulation.columns("engine.on"), solver.Solver(EXACT)
+    poor = exact.solve(program.bounded(on, 0, 0)).x
+    steps = formulation.steps_of_columns()
+    x = weeks.polished(program, steps, poor, 3, lambda part: solver.Solver(EXACT).solve(part), Clock())
+    assert np.flatnonzero(x[on] > 0.5).tolist() == [2, 3, 8, 9]
+    assert program.cost @ x == pytest.approx(8 * 10 + 4 * 2)
+
+
+def test_time_that_runs_out_among_the_weeks_leaves_a_schedule_and_a_true_bound(monkeypatch):
+    def late(program, steps, relaxed, solve, clock):
+        clock.limit = 0.0
+        return weeks.by_weeks(program, steps, relaxed, solve, clock)
+
+    monkeypatch.setattr(solver, "by_weeks", late)
+    found = hm.solve(engine_or_grid([1, 2] * 550), hm.SolverOptions(time_limit=600))
+    assert found.status == "unproven" and found.bound <= 3850 <= found.cost + 1e-6 and found.audit().empty
 
 
 @pytest.mark.parametrize("seed", seeds(6))
