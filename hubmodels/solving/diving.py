@@ -20,7 +20,7 @@ MOST_UNSETTLED = 50
 def dive(
     program: Program, at: Solution, linear: Callable[[Program], Solution], rounding: Rounding, best: Solution
 ) -> Array | None:
-    """From the relaxation's optimum `at` to a point with whole integers: that of `best`, if it is as cheap."""
+    """From the relaxed optimum `at` to a point with whole integers, or that of `best` if it is as cheap."""
     for _ in range(2 * MOST_UNSETTLED):
         rounded, unsettled = rounding.unsettled(program, at.x)
         if not unsettled.size:
