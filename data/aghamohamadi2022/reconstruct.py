@@ -71,11 +71,13 @@ class Assumptions:
     """If false, the baseline and the electric peak are fitted to Table IV like the other numbers."""
     reserve: float = 0.0
     """Eq. 2m's lowest level of the heat store follows the heat load, and is this much higher at its peak."""
+    search: hm.SolverOptions = SEARCH
+    """Within a gap, the fit follows whichever case the search meets first. Closing it can take minutes."""
 
 
-# The first is shipped. The others each change one thing in it.
+# The first is shipped. The others each change one assumption, and make do with the quick search.
 VARIANTS = {
-    "flat electric load": Assumptions(),
+    "flat electric load": Assumptions(search=hm.SolverOptions()),
     "evening peak": Assumptions(electric=0.7 + 0.22 * hump(11, 3) + 0.3 * hump(18.5, 2.5)),
     "even heat load until hour 14": Assumptions(heat=0.7 + 0.3 * hump(8, 4)),
     "less efficient CHP": Assumptions(devices={"chp.outputs.electricity": 0.3, "chp.outputs.heat": 0.4}),
@@ -125,18 +127,22 @@ def cell(claim: str) -> tuple[float, int]:
     return 0.05 * case, budget
 
 
-def worst_plan(hub: hm.Hub, deviation: float, budget: int) -> hm.AdaptivePlan:
-    plan = hm.adaptive_plan(hub, dict.fromkeys(UNCERTAIN, deviation), budget, options=SEARCH)
+def worst_plan(
+    hub: hm.Hub, deviation: float, budget: int, options: hm.SolverOptions = SEARCH
+) -> hm.AdaptivePlan:
+    plan = hm.adaptive_plan(hub, dict.fromkeys(UNCERTAIN, deviation), budget, options=options)
     if plan.status != "optimal":
         raise hm.SolverError(f"the search at a budget of {budget} stopped as {plan.status}")
     return plan
 
 
-def worst_factors(hub: hm.Hub, deviation: float, budget: int) -> dict[str, Any]:
+def worst_factors(
+    hub: hm.Hub, deviation: float, budget: int, options: hm.SolverOptions = SEARCH
+) -> dict[str, Any]:
     """The factor on each uncertain input in the worst case."""
     if budget in (0, FULL_BUDGET):  # nothing or everything deviates; the notebook certifies the latter
         return dict.fromkeys(UNCERTAIN, 1 + deviation * bool(budget))
-    raised = worst_plan(hub, deviation, budget).worst_case
+    raised = worst_plan(hub, deviation, budget, options).worst_case
     return {name: 1 + deviation * raised[name] for name in UNCERTAIN}
 
 
@@ -168,7 +174,7 @@ def fitted_numbers(claims: Claims, hub: hm.Hub, assumed: Assumptions) -> Array:
         return inputs(hub, completed(unknowns), assumed)
 
     def worst_cases(unknowns: Array) -> Cases:
-        return [worst_factors(hub.replace(series(unknowns)), *key) for key in cells]
+        return [worst_factors(hub.replace(series(unknowns)), *key, assumed.search) for key in cells]
 
     def days(unknowns: Array, cases: Cases) -> list[hm.Schedule]:
         return [optimum(hub.replace(series(unknowns)).scale(factors)) for factors in cases]
