@@ -219,7 +219,7 @@ def plot_table4(study: Study, plans: Plans) -> Figure:
 
 
 def shortfall(study: Study, exact: Plans, local: Plans) -> pd.DataFrame:
-    """By how much, at least, the local search understates each cell. Checks what the notebook says of it."""
+    """By how much the local search falls below the exact one. Checks what the notebook says of it."""
     certified = costs_of(exact)
     short = (certified - costs_of(local)).clip(lower=0)
     count = (short > 0.01).sum(axis=None)
