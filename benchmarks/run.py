@@ -123,4 +123,4 @@ def classroom() -> None:
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (peers, sizing, scaling, loading, studies, classroom)}
     for name in sys.argv[1:] or parts:
-        parts[name]()
+        parts["classroom" if name == "reproduce" else name]()  # its name in the first release
