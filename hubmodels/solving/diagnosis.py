@@ -75,7 +75,7 @@ def _elastic(formulation: Formulation, program: Program, hub: Hub) -> Program:
 def _unbalanced(given: Formulation, program: Program, hub: Hub) -> tuple[Formulation, Program]:
     """The same hub with no bound that rests on the balances, which are about to be missed."""
     formulation = Formulation(hub, balanced=False)
-    loose = replace(formulation.program, cost=np.zeros_like(formulation.program.cost), offset=0.0)
+    loose = formulation.program.free_of_cost()
     if not given.handed_out:
         return formulation, loose
     # What was added to the Pyomo model comes along: its rows, its columns, and any tighter bounds.

@@ -2,7 +2,6 @@
 
 import threading
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 import highspy
@@ -64,7 +63,7 @@ class Highs:
                 return solution
             if status in _DECIDED[1:] and (warm or presolve == "off"):  # presolve alone is not believed
                 if status == Status.kUnboundedOrInfeasible and program.cost.any():
-                    feasible = self.linear(replace(program, cost=0 * program.cost), clock).found
+                    feasible = self.linear(program.free_of_cost(), clock).found
                     return UNBOUNDED if feasible else INFEASIBLE
                 return UNBOUNDED if status == Status.kUnbounded else INFEASIBLE
         raise SolverError(

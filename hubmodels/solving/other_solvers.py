@@ -87,7 +87,7 @@ def _solve(program: Program, options: SolverOptions, gap: float) -> Solution:
 
 def _without_optimum(program: Program, options: SolverOptions, gap: float) -> Solution:
     """Solvers are vague about why there is no optimum. A feasible point and a falling ray settle it."""
-    if not program.cost.any() or not _solve(replace(program, cost=0 * program.cost), options, gap).found:
+    if not program.cost.any() or not _solve(program.free_of_cost(), options, gap).found:
         return INFEASIBLE
     if not np.isfinite(np.r_[program.lower, program.upper]).all() and (
         _solve(program.rays(), options, gap).objective < -ABSOLUTE_GAP

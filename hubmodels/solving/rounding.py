@@ -1,6 +1,9 @@
 """Integer values that suit the solution of a relaxation."""
 
+from functools import cached_property
+
 import numpy as np
+from scipy import sparse
 
 from ..hub.series import Array
 from .program import Indices, Program
@@ -14,11 +17,15 @@ class Rounding:
     def __init__(self, program: Program) -> None:
         self.matrix, self.integer = program.matrix, program.integer
         self._columns = np.flatnonzero(program.integer)
-        part = program.matrix[:, self._columns]
-        self._rows_of = abs(part.T).tocsr()
+        part = self._part = program.matrix[:, self._columns]
         # A row with a single integer bounds it, once the continuous values are given.
         self._rows = np.flatnonzero(np.diff(part.indptr) == 1)
         self._owner, self._factor = part.indices[part.indptr[self._rows]], part.data[part.indptr[self._rows]]
+
+    @cached_property
+    def _rows_of(self) -> sparse.csr_array:
+        """The rows that each integer is in. Most solves round at once and never ask."""
+        return abs(self._part.T).tocsr()
 
     def __call__(self, program: Program, x: Array) -> tuple[Array, bool]:
         """`x` with whole numbers in its integer columns, and whether it still meets every row."""

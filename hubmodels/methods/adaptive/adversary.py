@@ -91,7 +91,7 @@ class Adversary:
         x, prices = x / self._units, shift * stage.is_price
         linear = self._recourse.fixed_at(x).bounded(stage.first, x[stage.first], x[stage.first])
         if penalty is None:
-            linear, prices, penalty = replace(linear, cost=0 * linear.cost, offset=0.0), 0 * prices, 1.0
+            linear, prices, penalty = linear.free_of_cost(), 0 * prices, 1.0
         fixed = linear.lower == linear.upper
         known, free = np.where(fixed, linear.lower, 0.0), np.flatnonzero(~fixed)
         rows, limits, lower = _as_inequalities(linear, known, ~fixed, stage.columns[entries], x)
