@@ -11,6 +11,7 @@ from ..errors import SolverError
 from ..hub.series import Array
 from .diving import dive
 from .highs import Highs
+from .narrowing import narrowed
 from .other_solvers import OtherSolver
 from .program import Indices, Program
 from .progress import Clock
@@ -43,7 +44,6 @@ class Solver:
         self._engine = (Highs if self.options.solver == "highs" else OtherSolver)(self.options)
         self._scaling: Scaling | None = None
         self._rounding: Rounding | None = None
-        self._is_near = False
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Solver, (self.options, self.sign)
@@ -94,20 +94,23 @@ class Solver:
         if fits and closed(objective, relaxed.bound, 1e-12):
             return replace(relaxed, objective=objective, x=rounded, bound=min(relaxed.bound, objective))
         best, bound = self._exact(program, rounded), relaxed.bound
-        self._clock.floor, self._is_near = bound, False
+        self._clock.floor, is_near = bound, False
         if start is not None and not closed(best.objective, bound, gap):
             whole = start[program.integer].round()
             if np.all((program.lower[program.integer] <= whole) & (whole <= program.upper[program.integer])):
                 best = _better(best, self._exact(program, start))
-                self._is_near = effort == "proof" and closed(best.objective, bound, _NEAR)
+                is_near = effort == "proof" and closed(best.objective, bound, _NEAR)
         if not closed(best.objective, bound, gap) and self._steps is not None:
             best, bound = self._by_weeks(program, self._steps, relaxed, gap, best)
-        if not (closed(best.objective, bound, gap) or self._is_near or effort == "search"):
-            best = self._dived(program, relaxed, best)
-        if not (closed(best.objective, bound, gap) or (self._is_near and effort == "guess")):
-            best, bound = (self._branch_loose if self._switches.rows.size else self._branch)(
-                program, gap, best, bound
-            )
+        if not (closed(best.objective, bound, gap) or is_near or effort == "search"):
+            best, is_near = self._dived(program, relaxed, best)
+        if not (closed(best.objective, bound, gap) or (is_near and effort == "guess")):
+            if self._switches.rows.size:
+                best, bound = self._branch_loose(program, gap, best, bound)
+            else:
+                may_narrow = best.found and isinstance(self._engine, Highs)
+                seen = narrowed(program, relaxed.row_duals, best) if may_narrow else program
+                best, bound = self._branch(program, gap, best, bound, seen, is_near)
         if not (best.found or self._clock.left or np.isposinf(bound)):
             best = self._last_resort(program, relaxed.x)
         if best.found:
@@ -122,15 +125,15 @@ class Solver:
             "Raise time_limit"
         )
 
-    def _dived(self, program: Program, relaxed: Solution, best: Solution) -> Solution:
-        """The better of `best` and a dive's schedule. A dive needs warm LPs, and every row in them."""
-        if isinstance(self._engine, Highs) and not self._switches.rows.size:
+    def _dived(self, program: Program, relaxed: Solution, best: Solution) -> tuple[Solution, bool]:
+        """The better of `best` and a dive's schedule, and whether the dive ended near the relaxation."""
+        if isinstance(self._engine, Highs) and not self._switches.rows.size:  # warm LPs, with every row
             with suppress(SolverError):
                 x = dive(program, relaxed, self._linear, self._rounding_for(program), best)
                 if x is not None:
                     best = best if x is best.x else _better(best, self._exact(program, x))
-                    self._is_near = closed(best.objective, relaxed.bound, _NEAR)
-        return best
+                    return best, closed(best.objective, relaxed.bound, _NEAR)
+        return best, False
 
     def _last_resort(self, program: Program, x: Array) -> Solution:
         """Time is up with no schedule. Try every unit that `x` runs in part as off, and then as on."""
@@ -198,11 +201,11 @@ class Solver:
         return known
 
     def _branch(
-        self, program: Program, gap: float, best: Solution, floor: float, seen: Program | None = None
+        self, program: Program, gap: float, best: Solution, floor: float, seen: Program, is_near: bool = False
     ) -> tuple[Solution, float]:
         """The best solution, and a bound that is infinite if there is none. The engine searches `seen`."""
         bound = floor
-        for found in self._engine.searches(seen or program, gap, best.x, self._clock, self._is_near):
+        for found in self._engine.searches(seen, gap, best.x, self._clock, is_near):
             if found.x.size:
                 best = _better(best, self._exact(program, found.x))
             # A bound above a schedule in hand is wrong, and so is "infeasible".

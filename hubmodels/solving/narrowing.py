@@ -1,0 +1,41 @@
+"""Limits that every schedule keeps if it is as cheap as the one in hand.
+
+The relaxation's duals price each step away from its optimum. With 0.2 between that optimum and the schedule
+in hand, a flow that costs 0.05 more than it earns cannot exceed 4. Most binaries then have one value left.
+HiGHS applies this to integers alone, and only after its presolve.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..hub.series import Array
+from .program import Program
+from .solution import Solution
+
+_NOISE = 1e-6
+_NARROWEST, _WIDEST = 1e-2, 1e4
+"""A typical flow is 64. A range near the solver's tolerance would upset it, and a vast one tells nothing."""
+
+
+def narrowed(program: Program, row_duals: Array, best: Solution) -> Program:
+    """A scaled program without points that cost more than `best`. Any duals will do, the better the more."""
+    width = len(program.cost)
+    # Columns and rows are treated alike: cost @ x is prices @ (x, matrix @ x).
+    prices = np.r_[program.cost - row_duals @ program.matrix, row_duals]
+    lower, upper = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]
+    in_hand = np.r_[best.x, program.matrix @ best.x]
+    cheapest = np.where(prices > 0, lower, upper)
+    priced = np.abs(prices) > _NOISE
+    if not np.isfinite(cheapest[priced]).all():
+        return program
+    cheapest = np.where(priced | (np.abs(cheapest - in_hand) < _WIDEST), cheapest, in_hand)
+    room = np.abs(prices * (in_hand - cheapest)).sum()
+    reach = np.maximum((1.001 * room + 10 * _NOISE) / np.maximum(np.abs(prices), _NOISE), _NARROWEST)
+    reach[:width][program.integer] = np.floor(reach[:width][program.integer])
+    useful = priced & (reach < _WIDEST)
+    lower = np.where(useful & (prices < 0), np.maximum(lower, cheapest - reach), lower)
+    upper = np.where(useful & (prices > 0), np.minimum(upper, cheapest + reach), upper)
+    return replace(
+        program, lower=lower[:width], upper=upper[:width], row_lower=lower[width:], row_upper=upper[width:]
+    )
