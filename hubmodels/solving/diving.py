@@ -15,6 +15,8 @@ from .solution import ABSOLUTE_GAP, Solution
 
 MOST_UNSETTLED = 50
 """With more integers to settle than this, the LPs take longer than they save."""
+_NEARLY_WHOLE, _SLIGHT = 0.03, 1e-4
+"""Where an integer is this near to whole, and to round it costs this share, its other side is not tried."""
 
 
 def dive(
@@ -31,8 +33,9 @@ def dive(
         down = program.bounded(j, program.lower[j], np.floor(at.x[j]))
         up = program.bounded(j, np.ceil(at.x[j]), program.upper[j])
         program, other = (down, up) if at.x[j] % 1 < 0.5 else (up, down)
-        before, at = at.objective, linear(program)
-        if at.objective > before + ABSOLUTE_GAP and (second := linear(other)).objective < at.objective:
+        before, is_clear = at.objective, abs(at.x[j] - round(at.x[j])) < _NEARLY_WHOLE
+        at, slack = linear(program), max(ABSOLUTE_GAP, is_clear * _SLIGHT * abs(before))
+        if at.objective > before + slack and (second := linear(other)).objective < at.objective:
             program, at = other, second
         if at.objective >= best.objective:
             return best.x if at.found else None

@@ -43,11 +43,14 @@ class Adversary:
         self._per_energy = stage.hub.step_hours * units.max() / self.money
         self._quantities = np.flatnonzero(~stage.is_price & (stage.shift != 0))
         self.may_miss = bool(self._quantities.size)
+        # A flow never gains from a worse price. So with budget for everything, the prices need no search.
+        is_certain = stage.is_price & (stage.shift > 0) & (stage.program.lower[stage.columns] >= 0)
+        is_certain &= budget >= np.count_nonzero(stage.shift)
         self._empty = Program(
             _row(np.r_[np.ones(self.size), 0.0]),
             np.array([-np.inf]),
             np.array([float(budget)]),
-            np.r_[np.zeros(self.size), -np.inf],
+            np.r_[is_certain.astype(float), -np.inf],
             np.r_[(self._shift != 0).astype(float), np.inf],
             np.r_[np.zeros(self.size), -1.0],
             np.r_[~(stage.is_price & partial_prices), False],
