@@ -28,7 +28,11 @@ EQUATIONS: dict[str, Callable[..., Supply]] = {
 
 
 def add_hub(
-    block: pyo.Block, hub: Hub, inputs: Mapping[str, Inputs], most: Callable[[str, str], float]
+    block: pyo.Block,
+    hub: Hub,
+    inputs: Mapping[str, Inputs],
+    most: Callable[[str, str], float],
+    equations: Mapping[str, Callable[..., Supply]] = EQUATIONS,
 ) -> None:
     """Give `block` its `steps`, a block `part[name]` for each component, the `balance` and the `cost`.
 
@@ -42,7 +46,7 @@ def add_hub(
 
     supplies: dict[str, list[Any]] = {carrier: [] for carrier in hub.carriers}
     for name, component in hub.components.items():
-        add = EQUATIONS[component.type]
+        add = equations[component.type]
         try:
             supply = add(block.part[name], component, hub, inputs[name], partial(most, name))
         except InputError as error:

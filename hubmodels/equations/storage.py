@@ -11,7 +11,9 @@ from .patterns import Inputs, Most, Supply, each_step, off_or_within, one_way, p
 from .size import add_size, rated, size_while
 
 
-def add_storage(b: pyo.Block, store: Storage, hub: Hub, inputs: Inputs, most: Most) -> Supply:
+def add_storage(
+    b: pyo.Block, store: Storage, hub: Hub, inputs: Inputs, most: Most, modes: bool = True
+) -> Supply:
     """level[t] = (1 - loss_per_hour)^h * level[t-1] - standby_loss * h
                + (charge_efficiency * charge[t] - discharge[t] / discharge_efficiency) * h
 
@@ -19,7 +21,7 @@ def add_storage(b: pyo.Block, store: Storage, hub: Hub, inputs: Inputs, most: Mo
     level[last] = initial, or at least that, or a given level, or free
     cost = sum of discharge_cost[t] * discharge[t] * h, and that of the size
 
-    With a size, every rate and level here is multiplied by it.
+    With a size, every rate and level here is multiplied by it. Without `modes` this is a relaxation.
     """
     steps, h = b.parent_block().steps, hub.step_hours
     scale, investment = add_size(b, store.size, hub)
@@ -42,7 +44,8 @@ def add_storage(b: pyo.Block, store: Storage, hub: Hub, inputs: Inputs, most: Mo
     elif store.final != "free":
         b.final_level = pyo.Constraint(expr=level[steps.last()] == store.final * scale)
 
-    add_modes(b, store, hub, most, scale)
+    if modes:
+        add_modes(b, store, hub, most, scale)
     b.cost = pyo.Expression(expr=paid(inputs.get("discharge_cost", []), discharge, hub) + investment)
     return [(store.charge_from or store.carrier, times(-1, charge, hub)), (store.carrier, discharge)]
 

@@ -1,6 +1,7 @@
 """A hub's Pyomo block, with a record of what it was built from and of what others have done to it."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,8 @@ from pyomo.core.expr.numvalue import is_constant, is_numeric_data
 from pyomo.core.expr.relational_expr import RelationalExpression
 
 from ..equations import add_hub, one_way
+from ..equations.hub import EQUATIONS
+from ..equations.storage import add_storage
 from ..errors import InputError
 from ..hub import Hub, values_of
 from ..hub.ceilings import Ceilings, NoCeilingError, rating, typical_power
@@ -21,13 +24,15 @@ from .program import Program
 
 _COUNTS = ("start", "stop", "along_")
 _SIZES = ("size", "along_")
+_LEAN = EQUATIONS | {"storage": partial(add_storage, modes=False)}
 
 
 class HubBlock:
     """Fills `block` with the equations of `hub`, and then applies the hub's rules.
 
     `given` has other values for some inputs, a number or an expression for each step. `apart` says which
-    opposite flows get their binary now; `keep_apart` adds those that turn out to be needed.
+    opposite flows get their binary now; `keep_apart` adds those that turn out to be needed. A `lean` block
+    leaves out the stores' modes.
     """
 
     def __init__(
@@ -37,6 +42,7 @@ class HubBlock:
         given: Mapping[str, list[Any]],
         ceilings: Ceilings,
         apart: Callable[[str, Opposites], bool],
+        lean: bool = False,
     ) -> None:
         self.block, self.hub, self.given, self.ceilings = block, hub, given, ceilings
         self.power = typical_power(hub)
@@ -47,7 +53,7 @@ class HubBlock:
         for name, own in inputs.items():
             if "profile" in own and ceilings.reach[f"{name}.feed_in"]:
                 own["profile"], own["feed_in"] = by_sign(own["profile"], values_of(hub, f"{name}.profile"))
-        add_hub(block, hub, inputs, ceilings)
+        add_hub(block, hub, inputs, ceilings, _LEAN if lean else EQUATIONS)
         block.hub_record = self
 
         self.variables: dict[str, pyo.Var] = {}

@@ -36,14 +36,20 @@ class Formulation:
 
     It also serves the hubs in `serving`, which differ from `hub` only in their inputs. Opposite flows get
     their binary only where running both could pay, or where one of them is `held` from outside. Unless the
-    hub is `balanced`, no bound rests on its balances, so that the caller may loosen them.
+    hub is `balanced`, no bound rests on its balances, so that the caller may loosen them. For `lean`,
+    see the module of that name.
     """
 
     def __init__(
-        self, hub: Hub, serving: Sequence[Hub] = (), held: Collection[str] = (), balanced: bool = True
+        self,
+        hub: Hub,
+        serving: Sequence[Hub] = (),
+        held: Collection[str] = (),
+        balanced: bool = True,
+        lean: bool = False,
     ) -> None:
         check_hub(hub)
-        self.hub, self._inputs = hub, dict[str, Input]()
+        self.hub, self.lean, self._inputs = hub, lean, dict[str, Input]()
         hubs = [hub, *serving]
         found = [peaks(each) for each in hubs]
         reach = {name: HEADROOM * max(each[name] for each in found) for name in found[0]}
@@ -64,7 +70,9 @@ class Formulation:
 
     def _build(self, given: Mapping[str, list[float]]) -> None:
         model = self.pyomo = pyo.ConcreteModel("hub")
-        self.record = HubBlock(model, self.hub, given, self._ceilings, lambda *pair: pair in self._apart)
+        self.record = HubBlock(
+            model, self.hub, given, self._ceilings, lambda *pair: pair in self._apart, self.lean
+        )
         self.variables, self.power = self.record.variables, self.record.power
         cost = model.cost
         model.del_component(cost)

@@ -14,6 +14,7 @@ from ..hub.series import Array
 from .diagnosis import why_infeasible, why_unbounded
 from .export import model_text
 from .formulation import Formulation
+from .lean import may_be_lean, solve_lean, with_modes
 from .program import Program
 from .rolling import rolled, whole_steps
 from .schedule import Schedule
@@ -25,9 +26,9 @@ from .weeks import LONG
 class Kept:
     """A hub's formulation, built when it is first needed and kept for as long as it serves."""
 
-    def __init__(self, hub: Hub) -> None:
+    def __init__(self, hub: Hub, lean: bool = False) -> None:
         check_hub(hub)
-        self.hub, self._inputs = hub, set(hub.inputs)
+        self.hub, self.lean, self._inputs = hub, lean, set(hub.inputs)
         self._formulation: Formulation | None = None
         self.last: tuple[Formulation, Array] | None = None
         """The last solution, which is loaded into Pyomo only if the model is asked for."""
@@ -43,12 +44,22 @@ class Kept:
     def own(self) -> Formulation:
         """The formulation of the hub as it stands."""
         if self._formulation is None or self._formulation.hub is not self.hub:
-            self._formulation = Formulation(self.hub)
+            self._formulation = Formulation(self.hub, lean=self.lean)
         elif self.handed_out:
             self._formulation.compile()  # the caller holds the model and may have changed it since
         return self._formulation
 
+    def complete(self) -> None:
+        """Give the stores their modes from now on. The last solution carries over."""
+        if not self.lean:
+            return
+        built, last = self._formulation, self.last
+        self.lean, self._formulation, self.last = False, None, None
+        if last and last[0] is built and built.hub is self.hub:
+            self.last = self.own(), with_modes(built, last[1], self.own())
+
     def pyomo(self) -> pyo.ConcreteModel:
+        self.complete()
         formulation = self._formulation if self._formulation and self.handed_out else self.own()
         if self.last and self.last[0] is formulation:
             formulation.compiled.load(formulation.record.netted(formulation.compiled, self.last[1]))
@@ -68,7 +79,7 @@ class Kept:
                     f"changing {', '.join(changes)} needs a new Pyomo model, which would lose your "
                     "additions; build Model(hub.replace(...)) and add them again, or use hub.with_rule"
                 )
-            formulation = Formulation(hub)
+            formulation = Formulation(hub, lean=self.lean)
             if only_inputs:
                 self._formulation = formulation
         # A formulation kept from an earlier rebuild holds that solve's values, so all inputs are sent.
@@ -80,7 +91,8 @@ class Model:
     """Builds a hub once and solves it many times. A re-solve gives the cost of a fresh build."""
 
     def __init__(self, hub: Hub, options: SolverOptions | None = None) -> None:
-        self._solver, self._kept = Solver(options, sign=1.0), Kept(hub)
+        check_hub(hub)
+        self._solver, self._kept = Solver(options, sign=1.0), Kept(hub, may_be_lean(hub))
         self._kept.own()  # some mistakes show only when the model is built
 
     @property
@@ -105,8 +117,14 @@ class Model:
         hub, formulation, program = self._kept.changed(changes)
         if formulation.handed_out:
             formulation.compiled.load(None)
-        steps = formulation.steps_of_columns() if hub.steps >= LONG else None
-        solution = self._solver.solve(program, steps=steps)
+        if not formulation.lean:
+            steps = formulation.steps_of_columns() if hub.steps >= LONG else None
+            solution = self._solver.solve(program, steps=steps)
+        elif proven := solve_lean(formulation, program, hub, self._solver):
+            solution = proven
+        else:
+            self._kept.complete()
+            return self.solve(changes)
         if not solution.found:
             why = why_infeasible if solution.status == "infeasible" else why_unbounded
             raise why(formulation, program, hub, self._solver.options)
@@ -119,6 +137,7 @@ class Model:
     def export(self, path: str | Path, *, overwrite: bool = False) -> None:
         """Write the model, with your additions, as an `.lp` or `.mps` file."""
         file = as_path("path", path)
+        self._kept.complete()
         write_files({file: model_text(self._kept.own().pyomo, file.suffix)}, overwrite)
 
 

@@ -23,7 +23,8 @@ def narrowed(program: Program, row_duals: Array, best: Solution) -> Program:
     width = len(program.cost)
     # Columns and rows are treated alike: cost @ x is prices @ (x, matrix @ x).
     prices = np.r_[program.cost - row_duals @ program.matrix, row_duals]
-    lower, upper = np.r_[program.lower, program.row_lower], np.r_[program.upper, program.row_upper]
+    lower: Array = np.r_[program.lower, program.row_lower]
+    upper: Array = np.r_[program.upper, program.row_upper]
     in_hand = np.r_[best.x, program.matrix @ best.x]
     cheapest = np.where(prices > 0, lower, upper)
     priced = np.abs(prices) > _NOISE
