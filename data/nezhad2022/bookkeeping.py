@@ -361,19 +361,17 @@ def show_shed_cells(study: Study, runs: Runs, epsilon: float) -> None:
         assert schedule.risk.max() <= epsilon + 1e-9, f"the {name} schedule sheds too often"
         for ax, (load, carrier) in zip(row, CARRIERS.items()):
             shed, colour = schedule[f"{load}_load.shed"].T, carrier_colour(carrier)
-            sns.heatmap(
-                shed.where(shed > TINY),
-                cmap=sns.blend_palette([sns.light_palette(colour, 5)[1], colour, "0.15"], as_cmap=True),
-                vmin=0,
-                vmax=max(shed.max(axis=None), 1),
-                cbar_kws={"label": "Shed, kW"},
-                linewidths=0.5 * (len(shed) <= 30),
-                ax=ax,
-            )
+            shades = sns.blend_palette([sns.light_palette(colour, 5)[1], colour, "0.15"], as_cmap=True)
+            look = {"vmin": 0, "vmax": max(shed.max(axis=None), 1), "linewidth": 0.5 * (len(shed) <= 30)}
+            cells = ax.pcolormesh(shed.where(shed > TINY), cmap=shades, edgecolors="white", **look)
+            figure.colorbar(cells, label="Shed, kW").outline.set_visible(False)
+            every = len(shed) // 12 + 1
+            ax.set_yticks(np.arange(0, len(shed), every) + 0.5, shed.index[::every])
+            ax.invert_yaxis()
+            ax.spines[:].set_visible(False)
             title = f"{name.capitalize()}, {load}: {np.count_nonzero(shed > TINY)} cells"
             ax.set(title=title, xlabel="Hour", ylabel="Scenario", facecolor="0.95")
             ax.set_xticks(np.arange(2, shed.shape[1], 3) + 0.5, shed.columns[2::3], rotation=0)
-            ax.tick_params(axis="y", rotation=0)
             ax.grid(False)
             if shed.max(axis=None) <= TINY:
                 ax.collections[0].colorbar.ax.set_visible(False)

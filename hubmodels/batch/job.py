@@ -24,8 +24,9 @@ from ..solving.sweep import limited_to
 Files = dict[str, bytes]
 """File contents by relative path, with forward slashes."""
 
+# jsonschema would spend a second on an optional grammar that no notebook needs.
 _PAPERMILL = (
-    "import json, sys, papermill; "
+    "import gc, json, sys; sys.modules['rfc3987_syntax'] = None; import papermill; gc.freeze(); "
     "papermill.execute_notebook(sys.argv[1], sys.argv[2], json.load(open('../parameters.json')), "
     "kernel_name='python3', progress_bar=False)"
 )

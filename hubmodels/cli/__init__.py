@@ -5,6 +5,7 @@ import sys
 
 import typer
 
+from ..collector import spare_the_imports
 from ..errors import InfeasibleError, InputError, SolverError, UnboundedError
 from . import backtest, batches, hubs
 
@@ -23,6 +24,7 @@ app.add_typer(batches.app)
 
 
 def main() -> None:
+    spare_the_imports()
     for stream in (sys.stdout, sys.stderr):  # a name that the terminal cannot show must not end the run
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

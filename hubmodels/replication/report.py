@@ -1,13 +1,16 @@
 """Shows a notebook's figures and tables, and saves them if the run has a folder."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
+from IPython.display import display
 from matplotlib.figure import Figure
 
+from ..collector import spare_the_imports
 from ..plots import use_style
 from .claims import as_text
 
@@ -22,6 +25,7 @@ class Report:
             for kind in ("figures", "tables"):
                 (self.folder / kind).mkdir(parents=True, exist_ok=True)
         use_style()
+        spare_the_imports()
         # nbval compares only the rows and columns that are shown.
         pd.set_option("display.max_rows", 200, "display.max_columns", 40, "display.max_colwidth", 200)
 
@@ -36,9 +40,13 @@ class Report:
         """Show a figure with a footnote, and save it as `figures/<name>.png`."""
         if note:
             figure.text(1.0, 0.0, note, ha="right", va="top", size=7, color="0.4", style="italic")
-        if self.folder:
-            figure.savefig(self.folder / "figures" / f"{name}.png", metadata={"Software": None})
-        plt.show()
+        file = self.folder and self.folder / "figures" / f"{name}.png"
+        if file:
+            figure.savefig(file, metadata={"Software": None})
+        if file and "inline" in plt.get_backend():
+            _show_saved(figure, file)
+        else:
+            plt.show()
         plt.close(figure)
 
     def table(self, table: pd.DataFrame, name: str) -> pd.DataFrame:
@@ -46,3 +54,8 @@ class Report:
         if self.folder:
             table.to_csv(self.folder / "tables" / f"{name}.csv")
         return table
+
+
+def _show_saved(figure: Figure, file: Path) -> None:
+    """Drawing is most of a figure's time, so a notebook shows the picture that was saved."""
+    display({"image/png": b64encode(file.read_bytes()).decode(), "text/plain": repr(figure)}, raw=True)

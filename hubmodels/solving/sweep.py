@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import loky
 from tqdm import tqdm
 
+from ..collector import spare_the_imports
 from ..errors import InputError, check_kind
 from .progress import PROGRESS
 
@@ -72,7 +73,7 @@ def progress(items: Iterable[T], total: int, label: str) -> Iterable[T]:
 
 def _in_processes(function: Callable[[T], R], cases: Sequence[T], workers: int) -> Generator[tuple[int, R]]:
     # loky starts fresh interpreters on every platform; a forked solver can deadlock.
-    pool = loky.get_reusable_executor(workers, timeout=60, env=limited_to(1))
+    pool = loky.get_reusable_executor(workers, timeout=60, initializer=spare_the_imports, env=limited_to(1))
     futures = {pool.submit(function, case): i for i, case in enumerate(cases)}
     try:
         for future in as_completed(futures):
