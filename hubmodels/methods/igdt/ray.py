@@ -20,7 +20,7 @@ from ..common.parametric import Parametric
 STEP = 1e-6
 """How far past a horizon the search looks for a better schedule."""
 
-_MOST_ROUNDS = 200
+_MOST_ROUNDS, _NEWTON_STEPS, _PRECISION = 200, 12, 1e-9
 _UNBOUNDED = "with these deviations the cost falls without limit; give each market its limits"
 
 
@@ -154,9 +154,11 @@ class Ray:
 
         if excess(start) > 0:
             return None, None
+        # Integers come from a schedule near `end`, so that is the better first guess for them.
+        near, end = self._bracket(solved, start, end, start if x is None else end)
         while True:
             if excess(end) > 0:
-                brentq(excess, start, end, xtol=1e-9, maxiter=500)
+                brentq(excess, near, end, xtol=_PRECISION, maxiter=500)
             if not kept:
                 raise UnboundedError(_UNBOUNDED)
             best = max(each for each in kept if each <= end) if self.sense > 0 else min(kept)
@@ -165,6 +167,29 @@ class Ray:
                 return best, kept[best]
             if (end := self._covered_to(solved, start, best)) == best:
                 return best, kept[best]
+            near = start
+
+    def _bracket(
+        self, solved: Callable[[float], Solution], near: float, far: float, at: float
+    ) -> tuple[float, float]:
+        """Newton's method on the LP's slope draws in `near`, which keeps the limit, and `far`, which may not.
+
+        The cost is linear in pieces, so a few short steps mostly land on the root.
+        """
+        for _ in range(_NEWTON_STEPS):
+            found = solved(at)
+            is_kept = bool(found.found and found.objective <= self.limit)
+            near, far = (at, far) if is_kept else (near, at)
+            if abs(far - near) < _PRECISION or not (found.found and found.reduced_costs.size):
+                break
+            slope = self.sense * (self.prices @ found.x + found.reduced_costs[-1])
+            if not slope > 0:
+                break
+            # Each step passes the root by a hair, so that the last two enclose it.
+            at += self.sense * ((self.limit - found.objective) / slope + (is_kept - 0.5) * _PRECISION / 2)
+            if not min(near, far) < at < max(near, far):
+                break
+        return near, far
 
     def _covered_to(self, solved: Callable[[float], Solution], start: float, end: float) -> float:
         """`end` if the limit holds all the way there. Else a horizon that breaks it, or the last one proven.
