@@ -4,7 +4,7 @@ Nothing here solves a hub. The notebook does that, and hands the results to thes
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import Any
 
 import matplotlib.pyplot as plt
@@ -70,9 +70,10 @@ def hourly(ax: Axes, values: pd.Series, label: str, **line: Any) -> None:
 
 
 def tabulate(function: Callable[[Any, str], Any], rows: Iterable, columns: Iterable, label: str) -> Cells:
-    """`function(row, column)` for every cell, computed in parallel."""
-    cells = list(product(rows, columns))
-    return dict(zip(cells, hm.sweep(lambda cell: function(*cell), cells, label)))
+    """`function(row, column)` for every cell. Each row is one task of a sweep, so it builds a Model once."""
+    rows, columns = list(rows), list(columns)
+    found = hm.sweep(lambda row: [function(row, column) for column in columns], rows, label)
+    return dict(zip(product(rows, columns), chain(*found)))
 
 
 def values_of(cells: Cells) -> pd.DataFrame:

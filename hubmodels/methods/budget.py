@@ -4,6 +4,7 @@ The worst case of a schedule is a linear programme. Its dual joins the hub's own
 """
 
 from collections.abc import Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -23,7 +24,7 @@ from ..solving.result import Result
 from ..solving.schedule import Schedule
 from ..solving.solution import Solution, SolverOptions
 from ..solving.solver import Solver
-from .common.parametric import Parametric, at_best_prices, move_of
+from .common.parametric import Parametric, formulation_for, move_of
 
 __all__ = ["BudgetedHub", "RobustSchedule", "robust"]
 
@@ -88,6 +89,12 @@ class BudgetedHub:
     def hub(self) -> Hub:
         return self._kept.hub
 
+    def with_budget(self, budget: float) -> "BudgetedHub":
+        """The same problem with another budget. It shares the model that is built."""
+        other = copy(self)
+        other._budget, other._solver = _checked(budget), Solver(self._solver.options)
+        return other
+
     def solve(
         self,
         changes: Mapping[str, Any] | None = None,
@@ -108,8 +115,7 @@ class BudgetedHub:
     def parametric(self, names: list[str], sense: int) -> Parametric:
         """The robust program and each input's move, for IGDT. A budgeted price keeps its deviations."""
         hub, items = self.hub, find_inputs(self.hub, names)
-        best = at_best_prices(hub, names, sense)
-        formulation = Formulation(hub, best) if best else self._kept.own()
+        formulation = formulation_for(self._kept, names, sense)
         adversary = _Adversary(formulation, hub, self._shares, self._budget, self._measure)
 
         def outcome(solution: Solution, shares: Mapping[str, float]) -> RobustSchedule:

@@ -248,3 +248,12 @@ def test_bad_arguments_are_named(deviations, budget, measure, message):
 def test_an_infeasible_hub_raises():
     with pytest.raises(hm.InfeasibleError):
         robust(three_hours().replace({"grid.max_buy": 1, "contract.max_buy": 1}), {BUY: 0.2}, 1)
+
+
+def test_another_budget_gives_what_a_new_problem_would_and_leaves_the_first():
+    problem = hm.BudgetedHub(three_hours(), {BUY: 0.2}, 0)
+    costs = [each.solve().cost for each in (problem, problem.with_budget(2), problem)]
+    assert costs == pytest.approx([robust(three_hours(), {BUY: 0.2}, budget).cost for budget in (0, 2, 0)])
+    assert costs[0] < costs[1]
+    with pytest.raises(hm.InputError, match="budget is -1"):
+        problem.with_budget(-1)

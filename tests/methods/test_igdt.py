@@ -146,3 +146,26 @@ def test_the_command(run_command, tmp_path):
     done = run_command("igdt", "hub.yaml", "--input", "pv.available", "--rho", 0.9, "--json")
     assert (done.returncode, json.loads(done.stdout)["horizon"]) == (0, None)
     assert run_command("igdt", "hub.yaml", "--input", "pv.available").returncode == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_model_gives_its_hubs_horizons_whatever_it_solved_before(seed):
+    """A price that falls may let the grid trade with itself, which the model was not built for."""
+    hub = random_hub(seed)
+    hub = hub.replace({"grid.sell_price": 0.9 * np.minimum(hub.series("grid.buy_price"), 0.2) - 0.02})
+    model = hm.Model(hub, EXACT)
+    model.solve({"pv.available": 5 * hub.series("pv.available") / 6})
+    for method in (hm.robustness, hm.opportunity):
+        for name in ("pv.available", "grid.buy_price", "grid.sell_price"):
+            kept, fresh = method(model, name, 0.05), method(hub, name, 0.05, options=EXACT)
+            assert kept.horizon == approx(fresh.horizon, abs=1e-6) and kept.status == "optimal"
+
+
+def test_a_model_is_built_once_and_refused_once_it_is_handed_out(monkeypatch):
+    model = hm.Model(HUB)
+    with monkeypatch.context() as patch:
+        patch.setattr("hubmodels.solving.formulation.Formulation._build", None)
+        assert hm.opportunity(model, "grid.buy_price", 0.25).horizon == approx(0.25)
+    model.pyomo.part["grid"].buy[0].setub(7)
+    with pytest.raises(hm.InputError, match="with_rule"):
+        hm.robustness(model, "load.profile", 0.25)

@@ -10,6 +10,7 @@ from ...hub import Hub
 from ...hub.inputs import Input, find_inputs
 from ...hub.series import Array
 from ...solving.formulation import Formulation
+from ...solving.model import Kept
 from ...solving.program import Indices, Program
 from ...solving.solution import Solution
 
@@ -60,9 +61,15 @@ def move_of(formulation: Formulation, item: Input) -> Move:
     return Move(columns, (item.worsened(1.0) - item.nominal) * weight, item.is_price)
 
 
-def parametric_hub(hub: Hub, names: list[str], sense: int) -> Parametric:
+def formulation_for(kept: Kept, names: list[str], sense: int) -> Formulation:
+    """The kept formulation, if it holds while these inputs move, and else a new one."""
+    best = at_best_prices(kept.hub, names, sense)
+    return kept.own() if all(map(kept.own().serves, best)) else Formulation(kept.hub, best)
+
+
+def parametric_hub(hub: Hub, names: list[str], sense: int, kept: Kept | None = None) -> Parametric:
     items = find_inputs(hub, names)
-    formulation = Formulation(hub, at_best_prices(hub, names, sense))
+    formulation = formulation_for(kept or Kept(hub), names, sense)
 
     def outcome(solution: Solution, shares: Mapping[str, float]) -> Any:
         return formulation.schedule(

@@ -10,6 +10,7 @@ import pandas as pd
 from ...errors import InputError, check_choice, check_number, names_in
 from ...hub import Hub
 from ...hub.description import check_designed
+from ...solving.model import Model
 from ...solving.result import Result
 from ...solving.solution import Solution, SolverOptions
 from ...solving.solver import Solver
@@ -31,10 +32,13 @@ class _Question(NamedTuple):
             check_designed(hub, "IGDT")
         if isinstance(self.problem, Hub):
             return parametric_hub(self.problem, self.names, self.sense)
+        if isinstance(self.problem, Model) and not (kept := self.problem._kept).handed_out:
+            kept.complete()
+            return parametric_hub(kept.hub, self.names, self.sense, kept)
         if not callable(getattr(self.problem, "parametric", None)):
             raise InputError(
-                f"hub is of the type {type(self.problem).__name__}; give a Hub, a ScenarioHub or a "
-                "BudgetedHub. Constraints of your own go with hub.with_rule"
+                f"hub is of the type {type(self.problem).__name__}; give a Hub, a ScenarioHub, a BudgetedHub "
+                "or a Model whose `pyomo` is untouched. Constraints of your own go with hub.with_rule"
             )
         return self.problem.parametric(self.names, self.sense)
 
@@ -73,7 +77,7 @@ class Horizon(Result):
 
 
 def robustness(
-    hub: Hub | Problem,
+    hub: Hub | Model | Problem,
     inputs: str | Iterable[str],
     beta: float,
     *,
@@ -85,12 +89,13 @@ def robustness(
 
     Several inputs deviate by one `common` share, or each by its own with the largest `sum`.
     `nominal` is the cost that `beta` refers to; by default, the least cost without deviation.
+    For many horizons of one hub, pass its `Model`, which is then built only once.
     """
     return _horizon(hub, inputs, _checked("beta", beta), +1, combine, nominal, options)
 
 
 def opportunity(
-    hub: Hub | Problem,
+    hub: Hub | Model | Problem,
     inputs: str | Iterable[str],
     rho: float,
     *,
@@ -110,7 +115,7 @@ def _checked(name: str, share: float) -> float:
 
 
 def _horizon(
-    problem: Hub | Problem,
+    problem: Hub | Model | Problem,
     inputs: str | Iterable[str],
     share: float,
     sense: int,
@@ -122,6 +127,8 @@ def _horizon(
     if nominal is not None:
         check_number("nominal", nominal, np.isfinite, "a finite cost, or leave it out")
     names = names_in("inputs", inputs)
+    if options is None and isinstance(problem, Model):
+        options = problem._solver.options
     question = _Question(problem, names, sense, combine == "sum" and len(names) > 1, options)
     parametric = question.parametric()
     ray = Ray(parametric, sense, Solver(options))
