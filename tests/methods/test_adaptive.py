@@ -4,10 +4,14 @@ from itertools import combinations, product
 
 import numpy as np
 import pytest
+from random_hubs import seeds
 
 from hubmodels import Hub, InfeasibleError, InputError, Model, SolverOptions, adaptive_plan, load_hub, solve
 from hubmodels.hub.inputs import find_input
+from hubmodels.methods.adaptive.adversary import Adversary
+from hubmodels.methods.adaptive.two_stage import TwoStage
 from hubmodels.replication.workspace import data_folder
+from hubmodels.solving.solver import Solver
 
 
 def market(price, carrier="power", **fields):
@@ -99,6 +103,32 @@ def test_both_searches_against_brute_force(seed):
     assert (local.status, local.upper_bound) == ("local", np.inf)
     assert local.lower_bound <= best + 1e-4
     assert local.cost <= worst[tuple(local.first_stage["engine.on"])] + 1e-4
+
+
+@pytest.mark.parametrize("seed", seeds(8))
+@pytest.mark.parametrize(("budget", "gap"), [(2, 0.03), (6, 1e-6)], ids=["wide gap", "budget for everything"])
+def test_the_shortcuts_of_the_exact_search_against_brute_force(budget, gap, seed):
+    hub, deviations = random_case(seed)
+    hub = hub.drop("engine", "gas").replace({"grid.max_buy": 12})
+    worst = worst_cost(hub, deviations, budget, ())
+    plan = adaptive_plan(hub, deviations, budget, options=SolverOptions(gap=gap))
+    assert plan.status == "optimal" and plan.gap <= max(gap, 1e-5)
+    assert plan.lower_bound - 1e-4 <= worst <= plan.history["upper_bound"].min() + 1e-4
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_the_worst_mean_of_some_patterns_is_that_of_brute_force(seed):
+    hub, deviations = random_case(seed)
+    hub = hub.drop("engine", "gas").replace({"grid.max_buy": 12, "load.shed_price": 40})
+    stage, solver = TwoStage(hub.replace({"pv.curtailable": True}), deviations, ()), Solver()
+    corners = [np.array(z, dtype=float) for z in product((0, 1), repeat=6) if sum(z) <= 2]
+    patterns = [solver.solve(stage.program_at(z)).x for z in (corners[0], np.ones(6))]
+    costs = np.array(
+        [[solver.solve(stage.program_at(z).fixed_at(x)).objective for x in patterns] for z in corners]
+    )
+    adversary = Adversary(stage, 2, partial_prices=False)
+    found = solver.solve(adversary.worst_mean(patterns, 1e4))
+    assert -found.objective * adversary.money == pytest.approx(costs.mean(axis=1).max(), rel=1e-5)
 
 
 def standby_hub(**grid):

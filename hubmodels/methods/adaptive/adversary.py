@@ -10,7 +10,7 @@ just fails to serve, where the true cost may jump. So a pattern that can fail ge
 amount that it misses, and the adversary may strike it out wherever that is above 0.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -80,6 +80,15 @@ class Adversary:
             problem = problem.with_columns(lift, 0.0, [1.0, np.inf], integer=np.array([True, False]))
             problem = problem.with_rows(np.r_[np.zeros(struck), 1.0, -1 / MISS_TOLERANCE][None], -np.inf, 0.0)
             problem = self._with_dual(problem, x, None, struck + 1)
+        return _sized(problem)
+
+    def worst_mean(self, patterns: Sequence[Array], penalty: float) -> Program:
+        """The search for the worst mean of these patterns' costs. No mean is below the best of them."""
+        problem = replace(self._empty.bounded(self.size, 0.0, 0.0), cost=0 * self._empty.cost)
+        for x in patterns:
+            unused, value = np.zeros((len(problem.row_lower), 1)), len(problem.cost)
+            problem = problem.with_columns(unused, -np.inf, np.inf, -1 / len(patterns))
+            problem = self._with_dual(problem, x, penalty * self._per_energy, value)
         return _sized(problem)
 
     def scenario(self, x: Array) -> Array:

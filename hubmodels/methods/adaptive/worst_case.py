@@ -14,6 +14,8 @@ from .adversary import MISS_TOLERANCE, Adversary
 from .two_stage import TwoStage
 
 _DESCENT = 3
+_FEW_PATTERNS, _WIDE_GAP = 3, 1e-4
+"""With more patterns, or a narrower gap, their mean seldom closes it."""
 
 
 def within(upper: float, lower: float, gap: float, money: float) -> bool:
@@ -106,7 +108,9 @@ class Search:
                 if careful and np.isfinite(estimate) and not any(self._doubts(adversary)):
                     self.uppers[-1] = estimate
                     break
-                bound, scenario = self._attack(adversary, penalty, careful)
+                bound, scenario = self._by_mean(adversary, penalty) or self._attack(
+                    adversary, penalty, careful
+                )
                 self.uppers[-1] = min(self.uppers[-1], bound)
                 learnt = not self._closed and scenario is not None and self._learn(self.respond(scenario))
                 if not self.worst.recourse.found:
@@ -148,6 +152,23 @@ class Search:
                 found = self._solve(replace(adversary.largest_miss(x), offset=-MISS_TOLERANCE), 0.4)
                 self._doubtful[key] = found is None or -found.bound > 2 * MISS_TOLERANCE
         return [self._doubtful[key] for key in self._patterns]
+
+    def _by_mean(self, adversary: Adversary, penalty: float) -> tuple[float, None] | None:
+        """A bound from the mean of the patterns that always serve, if it closes the gap.
+
+        That is several times quicker to prove than one from the best of them in each scenario.
+        """
+        if not 1 < len(self._patterns) <= _FEW_PATTERNS or self.gap < _WIDE_GAP:
+            return None
+        doubts = self._doubts(adversary) if adversary.may_miss else [False] * len(self._patterns)
+        sure = [x for x, is_doubtful in zip(self._patterns.values(), doubts) if not is_doubtful]
+        if not sure or not (found := self._solve(adversary.worst_mean(sure, penalty), self.gap / 4)):
+            return None
+        bound = -found.bound * adversary.money
+        if not self._within(bound, self.worst.recourse.bound):
+            self.respond(adversary.scenario(found.x))
+        is_over = not self.worst.recourse.found or self._within(bound, self.worst.recourse.bound)
+        return (bound, None) if is_over else None
 
     def _attack(self, adversary: Adversary, penalty: float, careful: bool) -> tuple[float, Array | None]:
         """The adversary's bound against the patterns so far, and the scenario that it picks."""
