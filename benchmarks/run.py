@@ -3,6 +3,7 @@
 The parts are peers, sizing, scaling, loading, studies and classroom. Run it on an otherwise idle machine.
 """
 
+import compileall
 import io
 import json
 import os
@@ -114,6 +115,8 @@ def classroom() -> None:
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
             files.extractall(scratch, filter="data")
         roots = HERE.parent, Path(scratch)
+        for root in roots:  # or one of them might pay for compiling at every start
+            compileall.compile_dir(root / "hubmodels", quiet=1)
         runs = {"All five studies": []} | {name: [name] for name in study_names()}
         rows = [[label, *(_waited(root, names) for root in roots)] for label, names in runs.items()]
         rows += [[name, *(_task(root, name) for root in roots)] for name in TASKS]
