@@ -18,7 +18,7 @@ from ...hub.inputs import find_inputs
 from ...hub.series import Array
 from ...solving.program import Program
 from ...solving.result import Result
-from ...solving.solution import SolverOptions, options_or_default
+from ...solving.solution import Solution, SolverOptions, options_or_default
 from ...solving.solver import Solver
 from ..common.scenario_set import Scenarios, check_scenarios
 from ..common.stack import ScenarioSchedule, Stack
@@ -163,6 +163,7 @@ class _Search:
     def __init__(self, allowance: Allowance, names: list[str], solver: Solver) -> None:
         self.allowance, self.stack, self.names, self.solver = allowance, allowance.stack, names, solver
         self.cuts: Cuts | None = None
+        self._quick = Solver(solver.options)
         self.stack.formulation.check_movable(names)
         self.growth = np.zeros((len(self.stack), self.stack.width))
         for s, hub in enumerate(self.stack.hubs):
@@ -204,8 +205,12 @@ class _Search:
         x, accepted, s, start = np.zeros((len(stack), stack.width)), 0, 0, None
         while accepted < len(stack):
             program = self.allowance.restrict(stack.programs[s], s, granted)
-            program = self._with_index(program, self.growth[s], LOWEST, index)
-            solution = self.solver.solve(program, gap=0.0, start=start, effort="search")
+            solution = self._carried(program, self.growth[s], index, start) or self.solver.solve(
+                self._with_index(program, self.growth[s], LOWEST, index),
+                gap=0.0,
+                start=start,
+                effort="search",
+            )
             if not solution.found:
                 return None, ceiling
             if exact:
@@ -214,6 +219,19 @@ class _Search:
             accepted = 1 if reached < index - 1e-10 else accepted + 1
             index, s = min(index, reached), (s + 1) % len(stack)
         return _Proof(index, x.ravel(), granted), ceiling
+
+    def _carried(self, program: Program, growth: Array, index: float, start: Array | None) -> Solution | None:
+        """A scenario's solution at `index`, laid out as by `_with_index`, if it has one.
+
+        Most scenarios do. Their LPs share a matrix, and the true costs lead to schedules that round well.
+        """
+        if start is None:
+            return None
+        grown = replace(program, lower=program.lower + index * growth, upper=program.upper + index * growth)
+        with suppress(SolverError):
+            if (found := self._quick.solve(grown, gap=0.99, start=start[:-1], effort="guess")).found:
+                return Solution("optimal", -1 - index, -1 - index, np.r_[found.x - index * growth, index])
+        return None
 
     def _close_gap(self, best: _Proof | None, bound: float, cuts: Cuts) -> tuple[_Proof, float]:
         """The big-M model between the index in hand and the bound, tightened by the cuts."""

@@ -22,7 +22,7 @@ LOWEST = -1.0
 """The index at which the demands vanish."""
 TOLERANCE = 1e-7
 
-_BATCH = 12  # cells solved at once: fewer cost calls, and more cost branching
+_BATCH = 24  # cells solved at once: fewer cost calls, and more cost branching
 _GROUPS = 6
 _MOST_DEMANDS = 4  # beyond this, there are too many sets of demands to try them all
 
