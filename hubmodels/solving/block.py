@@ -24,7 +24,6 @@ from .program import Program
 
 _COUNTS = ("start", "stop", "along_")
 _SIZES = ("size", "along_")
-_LEAN = EQUATIONS | {"storage": partial(add_storage, modes=False)}
 
 
 class HubBlock:
@@ -53,7 +52,10 @@ class HubBlock:
         for name, own in inputs.items():
             if "profile" in own and ceilings.reach[f"{name}.feed_in"]:
                 own["profile"], own["feed_in"] = by_sign(own["profile"], values_of(hub, f"{name}.profile"))
-        add_hub(block, hub, inputs, ceilings, _LEAN if lean else EQUATIONS)
+        equations = dict(EQUATIONS)
+        if lean and equations["storage"] is add_storage:  # a user may have put another in its place
+            equations["storage"] = partial(add_storage, modes=False)
+        add_hub(block, hub, inputs, ceilings, equations)
         block.hub_record = self
 
         self.variables: dict[str, pyo.Var] = {}

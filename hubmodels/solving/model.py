@@ -79,7 +79,7 @@ class Kept:
                     f"changing {', '.join(changes)} needs a new Pyomo model, which would lose your "
                     "additions; build Model(hub.replace(...)) and add them again, or use hub.with_rule"
                 )
-            formulation = Formulation(hub, lean=self.lean)
+            formulation = Formulation(hub, lean=self.lean and may_be_lean(hub))
             if only_inputs:
                 self._formulation = formulation
         # A formulation kept from an earlier rebuild holds that solve's values, so all inputs are sent.

@@ -9,6 +9,7 @@ from pytest import approx
 from random_hubs import seeds
 
 import hubmodels as hm
+from hubmodels.equations.hub import EQUATIONS
 from hubmodels.solving import lean
 
 
@@ -72,7 +73,7 @@ def test_a_change_may_call_for_the_whole_model():
     for changes, cost in [({"grid.sell_price": -3}, 3), ({"battery.min_charge": 2}, -1)]:
         model = hm.Model(burner(sell_price=1))
         assert model.solve().cost == approx(-1) and model._kept.lean
-        assert model.solve(changes).cost == approx(cost) and not model._kept.lean
+        assert model.solve(changes).cost == approx(cost)
         assert model.solve().cost == approx(-1)
 
 
@@ -85,3 +86,10 @@ def test_the_pyomo_model_and_the_export_are_whole(tmp_path):
     assert pyo.value(battery.charging[:]) == (schedule["battery.charge"] > 0).tolist()
     hm.Model(sunny(0)).export(tmp_path / "hub.lp")
     assert "only_if_charging" in (tmp_path / "hub.lp").read_text()
+
+
+@pytest.mark.parametrize("kind", ["storage", "market"])
+def test_equations_that_a_user_put_in_place_are_used(kind, monkeypatch):
+    usual, used = EQUATIONS[kind], []
+    monkeypatch.setitem(EQUATIONS, kind, lambda *given: used.append(kind) or usual(*given))
+    assert hm.solve(burner(sell_price=1)).cost == approx(-1) and used
