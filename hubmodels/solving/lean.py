@@ -1,6 +1,6 @@
 """A long linear programme, solved without the binaries that keep each store to one way at a time.
 
-They are a third of its time and memory, and matter only where burning energy in a store's losses pays.
+They are about a third of its time, and matter only where burning energy in a store's losses pays.
 Without them the model is a relaxation, so an optimum in which no store runs both ways is the hub's own.
 """
 

@@ -2,7 +2,6 @@
 
 The relaxation's duals price each step away from its optimum. With 0.2 between that optimum and the schedule
 in hand, a flow that costs 0.05 more than it earns cannot exceed 4. Most binaries then have one value left.
-HiGHS applies this to integers alone, and only after its presolve.
 """
 
 from dataclasses import replace
