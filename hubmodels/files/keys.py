@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
+from ..hub.limits import MAX_STEPS
 from ..hub.series import Name
 from ..hub.timeline import checked_zone
 from ..hub.validation import Description
@@ -35,6 +36,7 @@ def _listed(value: Any) -> Any:
 Moment = Annotated[datetime, BeforeValidator(_moment)]
 Zone = Annotated[str, AfterValidator(checked_zone)]
 Cell = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, date | bool) else value)]
+_FOR_POINTS = ("file", "column", "layout", "x", "steps", "scale", "offset", "at_least", "encoding")
 
 
 class Reading(Description):
@@ -45,8 +47,13 @@ class Reading(Description):
     column: Name | None = None
     """The column's header. Letter case and stray spaces do not matter. In a file without a header, its
     position from 1."""
-    layout: Literal["day_per_row"] | None = None
-    """For a row for each day and a column for each step. It takes no `column`."""
+    layout: Literal["day_per_row", "points"] | None = None
+    """`day_per_row` has a row for each day and a column for each step, and takes no `column`. `points` is a
+    curve that was read off a plot, as WebPlotDigitizer exports it; `column` names the curve."""
+    x: tuple[Annotated[float, Field(strict=True)], Annotated[float, Field(strict=True)]] | None = None
+    """For `points`: the places of the first and the last step on the plot's axis."""
+    steps: Annotated[int, Field(ge=2, le=MAX_STEPS, strict=True)] | None = None
+    """For `points`: the number of steps."""
     where: dict[Name, Annotated[tuple[Cell, ...], BeforeValidator(_listed), Field(min_length=1)]] = {}
     """Keep only rows with these values in these columns, as `{PriceArea: DK1}`. A list keeps the rows
     with any of its values."""
@@ -57,6 +64,8 @@ class Reading(Description):
     """Multiplies every value: 0.001 turns a price per MWh into one per kWh."""
     offset: Annotated[float, Field(strict=True)] = 0.0
     """Added after `scale`, as a fee is to a spot price."""
+    at_least: Annotated[float, Field(strict=True)] | None = None
+    """Raises lower values to this one, after `scale` and `offset`."""
     sheet: Name | None = None
     """The sheet of a workbook, or the file in a zip. Default: the only one that has the column."""
     encoding: Annotated[str, AfterValidator(_checked_encoding)] | None = None
@@ -89,6 +98,16 @@ class Reading(Description):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.layout and self.column:
+        if self.layout == "day_per_row" and self.column:
             raise ValueError("layout: day_per_row reads all the columns of a day; remove column")
+        if self.layout != "points":
+            if self.x or self.steps:
+                raise ValueError("x and steps are for a curve that was read off a plot; add layout: points")
+        elif not (self.x and self.steps and self.x[0] < self.x[1]):
+            raise ValueError(
+                "layout: points needs steps, and x with the places of the first and the last step on the "
+                "plot's axis, as x: [1, 24], steps: 24"
+            )
+        elif unused := [key for key, value in self if value not in (None, {}, ()) and key not in _FOR_POINTS]:
+            raise ValueError(f"{unused[0]} does not apply to layout: points; remove it")
         return self

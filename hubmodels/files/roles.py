@@ -14,7 +14,7 @@ from .zones import stated_zone
 _TIME = re.compile(r"\b(date|time|timestamp|datetime|datum|zeit|uhrzeit|zeitstempel|mtu|epoch|unix)\b")
 _UNIX = r"1|ts?|dt|.*(zeit|tijd|tid|czas|aika|fecha|horodat).*"
 _DAY = re.compile(r"dat[aeou]|time|\b(day|dt|tag|dag|fecha|jour|start|yyyymmdd\w*)\b|^\d+$")
-_COUNTER = re.compile(rf"#? ?({HOURS}|hour ending|t|time|time ?step|step|period)( ?[\[(].*)?")
+COUNTER = re.compile(rf"#? ?({HOURS}|hour ending|t|time|time ?step|step|period)( ?[\[(].*)?")
 _PERIOD = re.compile(r"period|interval|\b(isp|ptu|pte|sp|tp|mtu|slot|block|quarter|viertelstunde)\b")
 _ASIDE = re.compile(r"publi|creat|updat|issued|export|modif|\b(run|init)\b")
 MONTH = "month|mo|monat|mois|mes|mese|maand"
@@ -73,7 +73,7 @@ class _Columns:
         rest = [j for j in names if j not in self.dates + self.clocks]
         self.flag = next((j for j in rest if is_flag(names[j]) and "." not in tops[j][0]), None)
         self.numbered = [j for j in rest if j != self.flag and (period(tops[j][0]) or tops[j][0].isdecimal())]
-        named = (j for j in self.numbered if _COUNTER.fullmatch(names[j]) and (j == 0 or len(names[j]) > 1))
+        named = (j for j in self.numbered if COUNTER.fullmatch(names[j]) and (j == 0 or len(names[j]) > 1))
         self.counter = next((j for j in named if tops[j][0].isdecimal()), None)
         self.chosen = table.find(keys.time) if keys.time else None
         if self.chosen is not None:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..disk import as_path
 from ..errors import InputError, suggest
-from . import advice
+from . import advice, points
 from .cells import as_text, number, plain
 from .headers import is_end, is_hour
 from .instants import in_order
@@ -52,21 +52,37 @@ def read_series(file: str | Path, column: str | int | None = None, **keys: Any) 
 
 def series_from(file: TableFile, keys: Reading, hub: Setting, field: str | None = None) -> pd.Series:
     """`field` is the one that takes the series: a price per kWh is no energy."""
+    if keys.layout == "points":
+        series, parts, notes = points.series_from(file.path, keys)
+    else:
+        series, parts, notes = _from_table(file, keys, hub, field)
+    series = series * keys.scale + keys.offset + 0.0
+    if keys.at_least is not None and (count := int((series < keys.at_least).sum())):
+        notes = [*notes, f"values raised to {keys.at_least:g}: {count}, the lowest from {series.min():.4g}"]
+        series = series.clip(lower=keys.at_least)
+    parts += [f"times {keys.scale:g}"] * (keys.scale != 1) + [f"plus {keys.offset:g}"] * (keys.offset != 0)
+    series.attrs = {"source": ", ".join(parts), "notes": tuple(notes)}
+    return series
+
+
+def _from_table(
+    file: TableFile, keys: Reading, hub: Setting, field: str | None
+) -> tuple[pd.Series, list[str], list[str]]:
+    """The values, the parts of their source's name, and the notes."""
     whole = file.table(keys)
     column = whole.find(VALUE if keys.layout else keys.column or "")
     if file.path.name.endswith("_series.csv") and whole.header[1:2] == ["series_1"]:
         # The first release's `save_hub` wrote such a table without these keys.
         keys = keys.model_copy(update={"values": keys.values or "power", "stamps": keys.stamps or "start"})
     if not keys.layout:
+        if keys.time is not False:
+            points.refuse_export(whole)
         check_rows(whole, column, bool(keys.where))
     table = _selected(whole, keys)
-    series = _values(Column(table, column, keys, field), whole, hub)
-    series = (series * keys.scale + keys.offset + 0.0).rename(table.header[column])
+    series = _values(Column(table, column, keys, field), whole, hub).rename(table.header[column])
     parts = [table.name] + [f"column '{table.header[column]}'"] * (not keys.layout)
     parts += [f"{name} = {' or '.join(kinds)}" for name, kinds in keys.where.items()]
-    parts += [f"times {keys.scale:g}"] * (keys.scale != 1) + [f"plus {keys.offset:g}"] * (keys.offset != 0)
-    series.attrs = {"source": ", ".join(parts), "notes": tuple(table.notes)}
-    return series
+    return series, parts, table.notes
 
 
 def _selected(table: Table, keys: Reading) -> Table:
@@ -126,6 +142,8 @@ def _values(column: Column, whole: Table, hub: Setting) -> pd.Series:
 def _by_order(column: Column, counter: int | None, hub: Setting) -> pd.Series:
     """Rows without timestamps last as long as the hub's steps."""
     table = column.table
+    if column.keys.time is not False:
+        points.refuse_uneven(table, column.position)
     rows = np.arange(len(table.rows))
     rows = rows if counter is None else _counted(table, counter, column.position, column.keys)
     column.finds_register(rows, (len(rows) - 1) * (hub.step_hours or 1.0))
@@ -169,6 +187,7 @@ def _counted(table: Table, column: int, value_column: int, keys: Reading) -> Pos
     for i in np.flatnonzero((moves != usual) & ~restarts)[:1]:
         if moves[i]:
             remedy = "Add the missing rows or, if none is missing, take the rows as they are with time: false"
+            remedy += ". Points that were read off a plot need layout: points"
             raise table.error(column, i + 1, f"{texts[i + 1]} follows {texts[i]}. {remedy}")
         twins = np.flatnonzero(numbers == numbers[i])
         remedy = advice.choice(table, rows, numbers.tolist(), twins, [column, value_column], keys)
