@@ -27,6 +27,7 @@ dependencies:
   - typer>=0.15
   - pip
   - pip:
+      - demandlib>=0.2.2,<0.3
       - highspy==1.16.1
       - tzdata>=2024.1
       - -e .

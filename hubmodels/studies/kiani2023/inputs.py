@@ -3,7 +3,9 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 
 import hubmodels as hm
 from hubmodels.replication.study import Study
@@ -40,11 +42,31 @@ def _heat_pump_limit_on_output(hub: hm.Hub) -> hm.Hub:
     return hub.replace({"heat_pump.limits": dict.fromkeys(pump.outputs, pump.limits[pump.input])})
 
 
+def chiller_on_gas_heat(hub: hm.Hub) -> hm.Hub:
+    """The other repair of eq. 27: only the heat of units that burn gas may drive the chiller."""
+    units = of_kind(hub, hm.Converter)
+    if "chiller" not in units:
+        return hub
+    shares = {
+        name: np.broadcast_to(unit.outputs["heat"], hub.steps).tolist()
+        for name, unit in units.items()
+        if unit.input == "gas" and "heat" in unit.outputs and unit.split == "fixed"
+    }
+
+    def gas_heat(b: pyo.Block) -> None:
+        @b.Constraint(b.steps)
+        def chiller_heat(b: pyo.Block, t: int) -> Any:
+            return b.part["chiller"].input[t] <= sum(s[t] * b.part[n].input[t] for n, s in shares.items())
+
+    return hub.with_rule(gas_heat)
+
+
 READINGS: dict[str, Callable[[hm.Hub], hm.Hub]] = {
     "free_chiller_heat": _free_chiller_heat,
     "swap_emission_factors": _swap_emission_factors,
     "gas_factor_per_m3": _gas_factor_per_m3,
     "heat_pump_limit_on_output": _heat_pump_limit_on_output,
+    "chiller_on_gas_heat": chiller_on_gas_heat,
 }
 """By the parameter that switches each on. A reading of a component that the hub lacks changes nothing."""
 
@@ -52,7 +74,7 @@ READINGS: dict[str, Callable[[hm.Hub], hm.Hub]] = {
 def with_readings(hub: hm.Hub, parameters: Mapping[str, Any]) -> hm.Hub:
     """The hub under every reading that the parameters switch on."""
     for switch, reading in READINGS.items():
-        hub = reading(hub) if parameters[switch] else hub
+        hub = reading(hub) if parameters.get(switch) else hub
     return hub
 
 
