@@ -135,6 +135,7 @@ def adaptive_plan(
         raise SolverError("no plan met every scenario within max_iterations; raise it")
 
     best = min(reversed(searches), key=lambda candidate: candidate.upper)
+    best.settle()
     scenario, recourse = best.worst
     columns = ["iteration", "trial", "scenario_cost", "lower_bound", "upper_bound"]
     return AdaptivePlan(

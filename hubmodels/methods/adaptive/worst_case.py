@@ -58,15 +58,38 @@ class Search:
         for trial in self.trials:
             if np.array_equal(trial.scenario, scenario):
                 return trial.recourse
-        program = self.stage.program_at(scenario).bounded(
-            self.stage.first, self.first_stage, self.first_stage
-        )
-        recourse = self.solver.solve(program, gap=self.gap / 4)
+        recourse = self.solver.solve(self._program(scenario), gap=self.gap / 4)
         if recourse.status == "unbounded":
             recourse.require()
         self.trials.append(Trial(scenario, recourse))
         self.uppers.append(self.uppers[-1] if self.uppers else np.inf)
         return recourse
+
+    def _program(self, scenario: Array) -> Program:
+        return self.stage.program_at(scenario).bounded(self.stage.first, self.first_stage, self.first_stage)
+
+    def settle(self) -> None:
+        """Solve the worst scenario to a gap of 0, so that its cost holds none of the search's gap.
+
+        That can make another scenario the worst, which is then solved in the same way.
+        """
+        settled: set[int] = set()
+        while (
+            i := max(range(len(self.trials)), key=lambda i: self.trials[i].recourse.objective)
+        ) not in settled:
+            settled.add(i)
+            scenario, rough = self.trials[i]
+            if rough.found and not within(rough.objective, rough.bound, 1e-9, 0.0):
+                exact = self._solve_to_zero(scenario)
+                if exact and exact.objective <= rough.objective:
+                    self.trials[i] = Trial(scenario, exact)
+
+    def _solve_to_zero(self, scenario: Array) -> Solution | None:
+        try:
+            solution = self.solver.solve(self._program(scenario), gap=0.0)
+        except SolverError:
+            return None
+        return solution if solution.status == "optimal" else None  # else the rough one keeps its proof
 
     def descend(self, iterations: int, start: Trial | None = None) -> None:
         """Block coordinate descent. It stops when a scenario comes round again, settled or cycling."""
