@@ -33,7 +33,7 @@ def _fit_in_a_copy(folder: Path, fit: Callable[[Path], None], out: Path) -> None
             shutil.copyfile(file, out / file.name)
 
 
-def _spare_the_installation(parser: argparse.ArgumentParser, out: Path) -> None:
+def spare_the_installation(parser: argparse.ArgumentParser, out: Path) -> None:
     if out.resolve().is_relative_to(PACKAGE):
         parser.error(
             "this would rewrite the installed package; give --out, or work in a folder from `hubmodels init`"
@@ -47,7 +47,7 @@ def fit_consistent(folder: Path, fit: Callable[[Claims, Path], None]) -> None:
     out = parser.parse_args().out
     if out.resolve() == folder.resolve():
         parser.error("--out must not be the study's own folder, so that the shipped inputs stay")
-    _spare_the_installation(parser, out)
+    spare_the_installation(parser, out)
     _fit_in_a_copy(folder, partial(fit, sound_claims(folder / "claims.csv")), out)
 
 
@@ -103,7 +103,7 @@ class Reconstruction:
         if given.variant and not given.out:
             parser.error("--variant needs --out, so that the shipped inputs stay")
         out = given.out or self.folder
-        _spare_the_installation(parser, out)
+        spare_the_installation(parser, out)
         if given.spread:
             self.spread(out).to_csv(out / "spread.csv", index=False, float_format="%.6g", lineterminator="\n")
         else:

@@ -1,13 +1,13 @@
 """Reconstructs the inputs that Aghamohamadi et al. (2022) do not print.
 
-The two net incentives of Fig. 14B give the contract's baseline and, through the breach, the electric load.
-The heat peak and the prices of gas and heat are fitted to six cells of Table IV. The post-event cost of the
-deterministic plan then sets the price of a shortage.
+The deterministic cost gives the gas price. The two peak loads and the heat price are fitted to five more
+cells of Table IV, and to the net incentives of Fig. 14B. The contract's baseline is what the hub buys without
+the programme. The post-event cost of the deterministic plan sets the price of a shortage.
 """
 
 import json
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import cache, reduce
 from operator import getitem
 from pathlib import Path
 from typing import Any, cast
@@ -15,12 +15,14 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 from ruamel.yaml import YAML
-from scipy.optimize import approx_fprime, brentq, least_squares
+from scipy.optimize import brentq, least_squares
 
 import hubmodels as hm
 from hubmodels.hub.series import Array
 from hubmodels.replication.reconstruction import Claims, Reconstruction
 from hubmodels.replication.workspace import data_folder
+
+from .purchases import expected_purchase
 
 Cases = list[dict[str, Any]]
 HOURS = np.arange(1, 25)
@@ -35,21 +37,26 @@ UNCERTAIN = [*list(COLUMNS)[:4], "grid.buy_price"]
 FULL_BUDGET = len(UNCERTAIN) * len(HOURS)
 ERROR = 0.1  # assumed standard deviation of every forecast error in the post-event analysis
 SEARCH = hm.SolverOptions(gap=0.004)  # the notebook's `search_gap`
-ROUNDS = 2  # each finds the worst cases anew
 PULL = 0.002  # doubling a number weighs as much as missing one cell by this share
 HIGH = 1.15  # Figs. 9 to 14 show the day on which every uncertain value is 15 % high
 KEPT_HOURS = 3  # in each, the paper's hub buys just the contract level (Section V.D)
 STORES = ("battery", "heat_store")
 
-# The numbers: electric peak, heat peak, gas price, heat price over gas price, baseline. Heat is kept
-# dearer than gas because the paper's hub mostly burns gas, and the baseline above the contract level.
-LOWER, UPPER = np.array([2.5, 1.0, 2.0, 1.05, 2.0]), np.array([5.0, 5.0, 10.0, 3.0, 5.0])
-PEAKS: tuple[float, ...] = (3.5, 3.6, 3.7, 3.8, 3.9, 4.0)
+# The unknowns: the heat peak, and the heat price over the gas price. Heat is kept more expensive than gas
+# because the paper's hub mostly burns gas. The start comes from a scan that README.md describes.
+LOWER, START, UPPER = np.array([[3.0, 1.05], [4.5, 1.8], [5.0, 3.0]])
+ELECTRIC_PEAKS = (3.6, 3.7, 3.8, 3.9, 4.0)  # those at which case 3 keeps three hours (Section V.D)
+GAS_PRICES = (1.0, 15.0)
 
 
 def hump(centre: float, width: float) -> Array:
     """A bell curve of height 1 on the 24-hour clock."""
     return np.exp(-0.5 * (((HOURS - centre + 12) % 24 - 12) / width) ** 2)
+
+
+def shift(centre: float, half_length: float) -> Array:
+    """Like `hump`, but with a flat top: a process that runs for one long shift."""
+    return np.exp(-((((HOURS - centre + 12) % 24 - 12) / half_length) ** 4))
 
 
 def stores(efficiency: float, standby_loss: float) -> dict[str, float]:
@@ -60,42 +67,31 @@ def stores(efficiency: float, standby_loss: float) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Assumptions:
-    electric: Array = field(default_factory=lambda: np.ones(len(HOURS)))
-    """Processes that run round the clock."""
-    heat: Array = field(default_factory=lambda: 0.3 + 0.7 * hump(7.5, 4.5))
-    """Section V.D has heat bought only before hour 15, so the load is heavy early. See also `inputs`."""
-    start: tuple[float, ...] = (4.0, 4.5, 4.5, 1.06, 3.5)
-    """Much heat, at nearly the price of gas, and the baseline in mid-range."""
+    electric: Array = field(default_factory=lambda: 0.7 + 0.22 * hump(11, 3) + 0.3 * hump(18.5, 2.5))
+    """Like a national grid on a winter weekday, since the paper takes its load from Elia."""
+    heat: Array = field(default_factory=lambda: shift(7.5, 5.5))
+    """Section V.D has heat bought only before hour 15, so the load is heavy early. See also `loads`."""
     devices: dict[str, float] = field(default_factory=dict)
     """Other efficiencies and losses than those in hub.yaml."""
-    from_fig_14: bool = True
-    """If false, the baseline and the electric peak are fitted to Table IV like the other numbers."""
-    reserve: float = 0.0
-    """Eq. 2m's lowest level of the heat store follows the heat load, and is this much higher at its peak."""
-    search: hm.SolverOptions = SEARCH
-    """Within a gap, the fit follows whichever case the search meets first. Closing it can take minutes."""
 
 
-# The first is shipped. The others each change one assumption, and make do with the quick search.
+# The first is shipped. The others each change one assumption.
 VARIANTS = {
-    "flat electric load": Assumptions(search=hm.SolverOptions()),
-    "evening peak": Assumptions(electric=0.7 + 0.22 * hump(11, 3) + 0.3 * hump(18.5, 2.5)),
-    "even heat load until hour 14": Assumptions(heat=0.7 + 0.3 * hump(8, 4)),
+    "evening peak": Assumptions(),
+    "bell-shaped heat load": Assumptions(heat=hump(7, 4)),
     "less efficient CHP": Assumptions(devices={"chp.outputs.electricity": 0.3, "chp.outputs.heat": 0.4}),
     "lossier stores": Assumptions(devices=stores(0.81, 0.05)),
-    "hourly bounds on the heat store": Assumptions(reserve=2.0),
-    "baseline from Table IV": Assumptions(from_fig_14=False),
 }
 
 
-def inputs(hub: hm.Hub, numbers: Array, assumed: Assumptions) -> dict[str, Any]:
-    electric_peak, heat_peak, gas_price, premium, baseline = numbers
-    electric, heat = (shape / shape.max() for shape in (assumed.electric, assumed.heat))
-    # Section V.D has the CHP unit cover the heat load from hour 15, which caps that load.
-    chp = cast(Any, hub.components["chp"])
-    covered = np.where(HOURS >= 15, chp.limits["gas"][1] * chp.outputs["heat"] / HIGH, np.inf)
-    loads = electric_peak * electric, np.minimum(heat_peak * heat, covered)
-    return dict(zip(COLUMNS, (*loads, gas_price, premium * gas_price, baseline)))
+def loads(hub: hm.Hub, electric_peak: float, heat_peak: float, assumed: Assumptions) -> dict[str, Array]:
+    # Section V.D has the CHP unit cover the heat load from hour 15, which sets the foot of its shape.
+    chp, bell = cast(Any, hub.components["chp"]), assumed.heat / assumed.heat.max()
+    covered = chp.limits["gas"][1] * chp.outputs["heat"] / HIGH
+    return {
+        "electric_load.profile": electric_peak * assumed.electric / assumed.electric.max(),
+        "heat_load.profile": heat_peak - (heat_peak - covered) * (1 - bell) / (1 - bell[HOURS >= 15].max()),
+    }
 
 
 def optimum(hub: hm.Hub) -> hm.Schedule:
@@ -105,45 +101,26 @@ def optimum(hub: hm.Hub) -> hm.Schedule:
     return schedule
 
 
-def peak_and_baseline(claims: Claims, hub: hm.Hub, assumed: Assumptions) -> tuple[float, float]:
-    """What Fig. 14B implies if the schedule of Section V.D holds at both of its penalties."""
-    grid, chp, battery = (cast(Any, hub.components[name]) for name in ("grid", "chp", "battery"))
-    level, rate = grid.incentive.contract_level, grid.incentive.rate
-    lenient, strict = (claims[f"net incentive, penalty {fine}"] for fine in (1, 6))
-    breach = (lenient - strict) / (6 - 1)
-    # The called hours' load is what the grid, the CHP unit at its limit and a full battery deliver.
-    called = hub.series("grid.incentive.called").to_numpy() == 1
-    hours = called.sum()
-    supply = (hours * level + breach) * cast(Any, hub.components["transformer"]).outputs["electricity"]
-    supply += hours * chp.limits["gas"][1] * chp.outputs["electricity"]
-    stored = battery.capacity - battery.min_level - hours * battery.standby_loss
-    supply += stored * battery.discharge_efficiency
-    peak = supply / HIGH * assumed.electric.max() / assumed.electric[called].sum()
-    return peak, level + (lenient + breach) / (KEPT_HOURS * rate)
-
-
 def cell(claim: str) -> tuple[float, int]:
     """The deviation and the budget of a claim such as `cost, case 3, budget 60`."""
     case, budget = (int(part.split()[1]) for part in claim.split(", ")[1:])
     return 0.05 * case, budget
 
 
-def worst_plan(
-    hub: hm.Hub, deviation: float, budget: int, options: hm.SolverOptions = SEARCH
-) -> hm.AdaptivePlan:
-    plan = hm.adaptive_plan(hub, dict.fromkeys(UNCERTAIN, deviation), budget, options=options)
-    if plan.status != "optimal":
+def worst_plan(hub: hm.Hub, deviation: float, budget: int, search: Any = "local") -> hm.AdaptivePlan:
+    """By the paper's own search, unless the exact one is asked for."""
+    options = SEARCH if search == "exact" else None
+    plan = hm.adaptive_plan(hub, dict.fromkeys(UNCERTAIN, deviation), budget, search=search, options=options)
+    if plan.status == "unproven":
         raise hm.SolverError(f"the search at a budget of {budget} stopped as {plan.status}")
     return plan
 
 
-def worst_factors(
-    hub: hm.Hub, deviation: float, budget: int, options: hm.SolverOptions = SEARCH
-) -> dict[str, Any]:
+def worst_factors(hub: hm.Hub, deviation: float, budget: int, search: str = "exact") -> dict[str, Any]:
     """The factor on each uncertain input in the worst case."""
-    if budget in (0, FULL_BUDGET):  # nothing or everything deviates; the notebook certifies the latter
+    if budget in (0, FULL_BUDGET):  # nothing or everything deviates; the notebook checks the latter
         return dict.fromkeys(UNCERTAIN, 1 + deviation * bool(budget))
-    raised = worst_plan(hub, deviation, budget, options).worst_case
+    raised = worst_plan(hub, deviation, budget, search).worst_case
     return {name: 1 + deviation * raised[name] for name in UNCERTAIN}
 
 
@@ -160,61 +137,59 @@ def flattened(series: dict[str, Any]) -> Array:
     return np.concatenate([np.broadcast_to(series[name], len(HOURS)) for name in COLUMNS])
 
 
-def fitted_numbers(claims: Claims, hub: hm.Hub, assumed: Assumptions) -> Array:
+def priced(hub: hm.Hub, gas_price: float, premium: float) -> hm.Hub:
+    """The hub with flat prices of gas and heat, and the contract's baseline that goes with them."""
+    hub = hub.replace({"gas.buy_price": gas_price, "district.buy_price": premium * gas_price})
+    return hub.replace({"grid.incentive.baseline": expected_purchase(hub)})
+
+
+def at_cost(hub: hm.Hub, cost: float, premium: float) -> hm.Hub:
+    """`priced`, at the gas price that gives the forecast day this cost."""
+
+    @cache
+    def excess(price: float) -> float:
+        return optimum(priced(hub, price, premium)).cost - cost
+
+    if not excess(GAS_PRICES[0]) <= 0 <= excess(GAS_PRICES[1]):
+        low, high = GAS_PRICES
+        raise hm.InfeasibleError(f"no gas price from {low:g} to {high:g} gives a day that costs {cost:g}")
+    found = brentq(excess, *GAS_PRICES, xtol=1e-4)
+    return priced(hub, found, premium)
+
+
+def net_incentive(hub: hm.Hub, penalty: float) -> float:
+    """What the contract pays on the day of Fig. 14, minus the penalties."""
+    high = hub.scale(dict.fromkeys(UNCERTAIN, HIGH)).replace({"grid.incentive.penalty": penalty})
+    paid = optimum(high).step_costs["grid"].sum()
+    return paid["buy"] - paid.sum()
+
+
+def fitted_hub(claims: Claims, hub: hm.Hub, assumed: Assumptions) -> hm.Hub:
     cells = {cell(claim): value for claim, value in claims.items() if claim.startswith("cost, ")}
-    printed = np.array(list(cells.values()))
-    start, free, peaks = np.array(assumed.start), slice(None), PEAKS
-    if assumed.from_fig_14:
-        start[[0, 4]] = peak_and_baseline(claims, hub, assumed)
-        free, peaks = slice(1, 4), (start[0],)
+    deterministic = cells.pop((0.05, 0))
+    printed = np.array([*cells.values(), *(claims[f"net incentive, penalty {fine}"] for fine in (1, 6))])
 
-    def completed(unknowns: Array) -> Array:
-        numbers = start.copy()
-        numbers[free] = unknowns
-        return numbers
+    def trial(peak: float, unknowns: Array) -> hm.Hub:
+        return at_cost(hub.replace(loads(hub, peak, unknowns[0], assumed)), deterministic, unknowns[1])
 
-    def series(unknowns: Array) -> dict[str, Any]:
-        return inputs(hub, completed(unknowns), assumed)
+    def residuals(unknowns: Array, peak: float, cases: Cases) -> Array:
+        tried = trial(peak, unknowns)
+        ours = [optimum(tried.scale(factors)).cost for factors in cases]
+        ours += [net_incentive(tried, fine) for fine in (1, 6)]
+        # The cells hardly tell the two unknowns apart, so a weak pull to the start makes the answer unique.
+        return np.r_[(ours - printed) / deterministic, PULL * (unknowns / START - 1)]
 
-    def worst_cases(unknowns: Array) -> Cases:
-        return [worst_factors(hub.replace(series(unknowns)), *key, assumed.search) for key in cells]
+    def search(peak: float) -> Any:
+        # To first order a maximum moves as its maximiser does, so the worst cases of the start are held.
+        cases = [worst_factors(trial(peak, START), *key, "local") for key in cells]
+        limits = {"bounds": (LOWER, UPPER), "x_scale": START, "diff_step": 0.01, "max_nfev": 3}
+        # The net incentives stay far out of reach. Squared, their misses would outweigh all the cells.
+        return least_squares(residuals, START, args=(peak, cases), loss="cauchy", f_scale=0.01, **limits)
 
-    def days(unknowns: Array, cases: Cases) -> list[hm.Schedule]:
-        return [optimum(hub.replace(series(unknowns)).scale(factors)) for factors in cases]
-
-    def residuals(unknowns: Array, cases: Cases) -> Array:
-        try:
-            costs = np.array([day.cost for day in days(unknowns, cases)])
-        except hm.InfeasibleError:
-            costs = np.full(len(cells), np.inf)  # the fit then takes a shorter step
-        # The cells hardly tell the numbers apart, so a weak pull to the start makes the answer unique.
-        return np.r_[costs / printed - 1, PULL * (unknowns / start[free] - 1)]
-
-    def slopes(unknowns: Array, cases: Cases) -> Array:
-        by_value = np.array([cost_slopes(*pair) for pair in zip(days(unknowns, cases), cases)])
-        by_unknown = by_value @ approx_fprime(unknowns, lambda near: flattened(series(near)), 1e-4)
-        return np.vstack([by_unknown / printed[:, None], np.diag(PULL / start[free])])
-
-    def levelled(peak: float) -> tuple[Array, Cases]:
-        """The start with this electric peak, and the gas price that then gives the deterministic cost."""
-
-        def at(gas_price: float) -> Array:
-            return np.array([peak, start[1], gas_price, *start[3:]])[free]
-
-        def miss(gas_price: float) -> float:
-            return optimum(hub.replace(series(at(gas_price)))).cost - cells[0.05, 0]
-
-        unknowns = at(brentq(miss, LOWER[2], UPPER[2], xtol=1e-3))
-        return unknowns, worst_cases(unknowns)
-
-    # The cost jumps where an hour's incentive is lost, which no slope shows, so a free peak is scanned first.
-    best, cases = min(map(levelled, peaks), key=lambda pair: np.sum(residuals(*pair) ** 2))
-    limits = {"bounds": (LOWER[free], UPPER[free]), "x_scale": start[free], "ftol": 0.01, "max_nfev": 6}
-    for done in range(ROUNDS):
-        # To first order a maximum moves as its maximiser does, so a round holds the worst cases.
-        cases = worst_cases(best) if done else cases
-        best = least_squares(residuals, best, slopes, args=(cases,), **limits).x
-    return completed(best)
+    # The cost jumps where an hour's incentive is lost, which no slope shows. So the electric peak is scanned.
+    found = {peak: search(peak) for peak in ELECTRIC_PEAKS}
+    best = min(found, key=lambda peak: found[peak].cost)
+    return trial(best, found[best].x.round(2))
 
 
 def write_devices(folder: Path, devices: dict[str, Any]) -> None:
@@ -246,20 +221,12 @@ def quick_hub(folder: Path) -> hm.Hub:
     return hm.load_hub(folder / "hub.yaml").replace(dict.fromkeys(least, 0.0))
 
 
-def lowest_levels(hub: hm.Hub, assumed: Assumptions) -> list[float]:
-    load = inputs(hub, np.array(assumed.start), assumed)["heat_load.profile"]
-    share = (load - load.min()) / np.ptp(load)
-    return (hub.series("heat_store.min_level").to_numpy() + assumed.reserve * share).round(3).tolist()
-
-
 def fit(claims: Claims, folder: Path, variant: str) -> None:
     assumed = VARIANTS[variant]
     if assumed.devices:
         write_devices(folder, assumed.devices)
-    if assumed.reserve:
-        write_devices(folder, {"heat_store.min_level": lowest_levels(quick_hub(folder), assumed)})
-    hub = quick_hub(folder)
-    write_series(folder, inputs(hub, fitted_numbers(claims, hub, assumed).round(3), assumed))
+    hub = fitted_hub(claims, quick_hub(folder), assumed)
+    write_series(folder, {name: hub.series(name).to_numpy() for name in COLUMNS})
     write_shortage_price(claims, folder)
 
 

@@ -68,6 +68,12 @@ def reduction_table(drawn: hm.Scenarios, reduced: hm.Scenarios) -> pd.DataFrame:
     return rounded(pd.DataFrame(rows, index=["largest weight", f"mean {name}, kW", "highest, kW"]).T, 3)
 
 
+def with_chp_limit(hub: hm.Hub, limit: float) -> hm.Hub:
+    """Eq. 8: the CHP unit of Table 2 with this limit on power plus heat, from 375 to 550 kW."""
+    corners = dict.fromkeys([(100, 200), (100, 25), (350, 25), (350, limit - 350), (limit - 200, 200)])
+    return hub.replace({"chp.region": [{"electricity": power, "gas heat": heat} for power, heat in corners]})
+
+
 def with_tie_settled(hub: hm.Hub) -> hm.Hub:
     """A tiny charge on the heat pump's cooling, so that the chiller is used when both cost the same."""
     if "heat_pump" not in hub.components or part(hub, "heat_pump").running_cost:
