@@ -5,7 +5,7 @@ BENCHMARK_PYTHON := $(subst .venv,.venv-benchmark,$(BIN))/python
 STUDIES := $(patsubst data/%/claims.csv,%,$(wildcard data/*/claims.csv))
 MATHJAX := runs/mathjax/node_modules/mathjax/package.json
 
-.PHONY: reproduce test lab site lint refresh reconstruct benchmark
+.PHONY: reproduce test lab site lint refresh reconstruct rehearse benchmark
 
 reproduce: $(READY)  ## Run the studies and print the scorecard
 	$(BIN)/hubmodels run --out runs/reproduce
@@ -34,9 +34,13 @@ refresh: $(READY)  ## Rewrite the committed notebook outputs, figures, exercises
 
 # A search among many solutions follows the last bits of the linear algebra, so fix its kernels.
 reconstruct: export OPENBLAS_CORETYPE = Haswell
-reconstruct: $(READY)  ## Regenerate every study's two sets of inputs, and the spread of its results
-	for study in $(STUDIES); do $(BIN)/python -m hubmodels.studies.$$study.reconstruction --spread || exit 1; done
+reconstruct: $(READY)  ## Regenerate every study's two sets of inputs, and its ensemble
+	for study in $(STUDIES); do $(BIN)/python -m hubmodels.studies.$$study.reconstruction || exit 1; done
 	for study in $(STUDIES); do $(BIN)/python -m hubmodels.studies.$$study.consistent || exit 1; done
+	for study in $(STUDIES); do $(BIN)/python -m hubmodels.studies.$$study.ensemble || exit 1; done
+
+rehearse: $(READY)  ## Test the route from digitised curves to a scorecard, on hidden inputs
+	$(BIN)/python tools/rehearse.py $(NOTEBOOKS)
 
 benchmark:  ## Time hubmodels beside PyPSA and oemof.solph, in an environment of its own
 	$(PYTHON) -m venv .venv-benchmark

@@ -1,17 +1,21 @@
-"""Write docs/replication.md and the README's headline from the ledgers and the committed scorecards.
+"""Write docs/replication.md, and the tables of the README and docs/digitising.md, from the files in data/.
 
 Usage: python tools/replication.py [--check]
 """
 
-import ast
 import re
 import sys
+from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
-from hubmodels.replication.claims import read_claims, tally
-from hubmodels.replication.evidence import evidence, unique_numbers
+from hubmodels.replication.claims import as_number, read_claims, tally
+from hubmodels.replication.ensemble import solved
+from hubmodels.replication.ensemble_report import by_design, range_table, share_table
+from hubmodels.replication.evidence import errors, evidence, unique_numbers
+from hubmodels.studies.checking import as_table
 
 ROOT = Path(__file__).resolve().parent.parent
 STUDIES = {
@@ -21,13 +25,28 @@ STUDIES = {
     "kiani2023": ("Kiani-Moghaddam et al. 2023", "Two-point estimate"),
     "aghamohamadi2022": ("Aghamohamadi et al. 2022", "Two-stage robust, incentive programme"),
 }
-STRENGTHS = {"strong": "Strong evidence", "slight": "Slight evidence", "illustration": "An illustration only"}
+MEASURED = "measured history"
 INTRODUCTION = """# What replicates
 
 <!-- Written by tools/replication.py. Edit the files in data/ and run `make refresh`. -->
 
-None of the five papers prints its hourly inputs, so each study's are reconstructed, and a match can be mere
-curve fitting. Each study's `claims.csv` therefore lists every printed result with one role:
+None of the five papers prints its hourly inputs. So we test each paper in four ways.
+
+| Question | Evidence | Its limit |
+| --- | --- | --- |
+| Is it the paper's model? | The paper's equations, one by one in plain Pyomo, give the same optimum as our hub on random inputs. Its printed numbers are checked against each other. | It shows that we read the paper well, and not that the paper is right. |
+| Do the conclusions hold on other inputs? | An [ensemble](ensembles.md) of realistic inputs that nobody tuned | A wide range covers anything. A miss may only mean that the authors' day was unusual. |
+| Can some results predict the others? | We fit one set of inputs to some results, and hold the others out. | It rests on one guess at the inputs, and it is not blind. |
+| Do the true inputs give the printed numbers? | [Curves read off the paper's figures](digitising.md) | **We have not done this**, because we lack the figures. A reader can. |
+
+## How to read the tables
+
+**The ensemble.** A number is *in range* if the paper's value lies between the 5th and the 95th percentile of the members.
+`percentile` is the share of the members below the paper's value. `width` is that of the range, and `error` is that
+of the members' median. Both are in percent of the paper's value. The last design of each study is its main design on a
+[measured history](ensembles.md#the-measured-history).
+
+**The held-out claims.** Each study's `claims.csv` lists every printed result with one role:
 
 | Role | Meaning |
 | --- | --- |
@@ -47,7 +66,8 @@ else `implied`. So it is counted, although it is no independent test.
 
 **The baseline.** Many held-out numbers lie near fitted ones, and can be guessed without a model. Each study's
 `baseline.py` does that by one stated rule, from the fitted claims alone, and is judged in the same way.
-The evidence is what the model gets and the baseline does not. Statements in words have no baseline.
+The evidence is how much nearer the model comes. The sizes of the errors leave out a printed 0, 1 or NA.
+Statements in words have no baseline.
 
 Held out does not mean blind: the model, the assumed shapes and the baseline's rule were chosen by readers of
 the whole paper. The cause of a miss begins with "Tested" if we tried it, and else with "Not tested". A
@@ -57,8 +77,7 @@ conclusion that "does not hold" fails on our inputs or by the argument given; th
 They show whether a paper's numbers can hold together at all, counted over its *unique numbers*: those that
 are no errata and depend on no tie. `hubmodels run STUDY -p input_set consistent` runs a study on them.
 
-`make reconstruct` regenerates both sets and the ranges below. With the authors' own series,
-`hubmodels run STUDY -p series_file FILE` gives the scorecard for them.
+`make reconstruct` regenerates both sets and the ensembles.
 """
 
 
@@ -73,17 +92,23 @@ def scorecard(study: str, inputs: str = "") -> pd.DataFrame:
     return pd.read_csv(ROOT / "data" / study / inputs / "scorecard.csv", dtype=str, keep_default_na=False)
 
 
-def verdict(study: str) -> tuple[str, str, str, str]:
-    """From `verdict.md`: the strength of the evidence, why, the caveats, and the consistent set."""
+def verdict(study: str) -> tuple[str, str, str]:
+    """From `verdict.md`: the verdict, the caveats of the held-out claims, and the consistent set."""
     text = (ROOT / "data" / study / "verdict.md").read_text(encoding="utf-8").strip()
     first, caveats, consistent = (" ".join(part.split()) for part in text.split("\n\n"))
-    strength, _, why = first.partition(": ")
-    return STRENGTHS[strength], why[0].upper() + why[1:], caveats, consistent
+    return first, caveats, consistent
 
 
-def baseline_rule(study: str) -> str:
-    source = (ROOT / "hubmodels" / "studies" / study / "baseline.py").read_text(encoding="utf-8")
-    return " ".join((ast.get_docstring(ast.parse(source)) or "").split())
+def module(study: str, name: str) -> Any:
+    return import_module(f"hubmodels.studies.{study}.{name}")
+
+
+def prose(docstring: str) -> str:
+    return " ".join(docstring.split())
+
+
+def refitted(study: str) -> pd.DataFrame:
+    return pd.read_csv(ROOT / "data" / study / "refitted.csv", dtype=str, keep_default_na=False)
 
 
 def consistent_count(study: str) -> str:
@@ -98,73 +123,146 @@ def short(value: str | float) -> str:
         return str(value)
 
 
-def ranges(study: str, reported: pd.Series) -> pd.DataFrame:
-    rows = []
-    for claim, found in pd.read_csv(ROOT / "data" / study / "spread.csv").groupby("claim", sort=False):
-        naive = found["variant"] == "naive baseline"
-        ours, guess = found["computed"][~naive], "".join(map(short, found["computed"][naive]))
-        rows.append(
-            [
-                claim,
-                reported[claim],
-                short(ours.iloc[0]),
-                f"{short(ours.min())} to {short(ours.max())}",
-                guess,
-            ]
-        )
-    return pd.DataFrame(rows, columns=["Result", "Paper", "Ours", "Across reconstructions", "Naive baseline"])
+def ensemble_parts(study: str) -> list[str]:
+    code = module(study, "ensemble")
+    designs = by_design(code.ENSEMBLE.stored())
+    designs[MEASURED] = pd.read_csv(ROOT / "data" / study / "ensemble_measured.csv")
+    tables = {design: range_table(code.ENSEMBLE.ranges(rows)) for design, rows in designs.items()}
+    failed = [
+        f"In “{design}”, {count} of {len(rows)} members are {status}, and are left out."
+        for design, rows in designs.items()
+        for status, count in rows.drop(solved(rows).index)["status"].value_counts().items()
+    ]
+    rule = code.ENSEMBLE.baseline.__doc__
+    return [
+        prose(code.__doc__) + (f" *The baseline:* {prose(rule)}" if rule else " There is no baseline."),
+        " ".join(failed),
+        markdown(share_table(designs).rename_axis("Conclusion").reset_index()),
+        markdown(pd.concat(tables, names=["design", "result"]).reset_index().rename(columns=str.capitalize)),
+    ]
 
 
-def section(study: str) -> str:
+def held_out_parts(study: str) -> list[str]:
     card, claims = scorecard(study), read_claims(ROOT / "data" / study / "claims.csv")
     missed = card.query("role == 'held_out' and verdict == 'differs'")
     misses = missed[["claim", "source", "reported"]].assign(
         ours=missed["computed"].map(short), cause=claims["note"][missed["claim"]].to_numpy()
     )
-    conclusions = pd.read_csv(ROOT / "data" / study / "conclusions.csv").rename(columns=str.capitalize)
-    strength, why, caveats, consistent = verdict(study)
-    parts = [
-        f"## {STUDIES[study][0]}",
-        f"[Notebook](../notebooks/{study}.ipynb) · [inputs](../data/{study}/README.md) · "
-        f"[errata](../data/{study}/README.md#errata) · [all claims](../data/{study}/scorecard.csv)",
-        f"**{strength}.** {why} {caveats}",
-        markdown(evidence(card).rename(columns=str.capitalize)),
-        f"*The baseline's rule.* {baseline_rule(study)}",
+    count, sizes = evidence(card).iloc[0], errors(card)
+    sides = {
+        "": ["The model", "The baseline"],
+        f"Met, of {count['numbers']} numbers": count[["model", "baseline"]].to_numpy(),
+        "Met by it alone": count[["model only", "baseline only"]].to_numpy(),
+        **{
+            f"{kind.capitalize()} error, %": sizes.loc[kind].map(percent).to_numpy()
+            for kind in ("median", "mean")
+        },
+    }
+    again = [f"“{row.claim}” (predicted: {row.predicted})" for row in refitted(study).itertuples()]
+    return [
+        verdict(study)[1],
+        markdown(pd.DataFrame(sides)),
+        f"*The baseline:* {prose(module(study, 'baseline').__doc__)}",
+        f"Of the held-out statements in words, {count['statements met']} of {count['statements']} hold.",
+        f"**These predictions failed, and were then fitted:** {', '.join(again)}." * bool(again),
         markdown(tally(card, ["role"]).reset_index()),
-        markdown(conclusions),
-        markdown(ranges(study, claims["reported"])),
         "Held-out claims that we miss:" if len(misses) else "No held-out claim is missed.",
         markdown(misses.set_axis(["Claim", "Place", "Paper", "Ours", "Cause"], axis="columns"))
         * (len(misses) > 0),
         f"[The consistent inputs](../data/{study}/README.md#the-consistent-inputs), which are no evidence, "
-        f"meet {consistent_count(study)} within 2 %. {consistent}",
+        f"meet {consistent_count(study)} within 2 %. {verdict(study)[2]}",
+    ]
+
+
+def section(study: str) -> str:
+    reported = read_claims(ROOT / "data" / study / "claims.csv")["reported"]
+    checks = as_table(module(study, "checks").among_printed_numbers(lambda claim: as_number(reported[claim])))
+    parts = [
+        f"## {STUDIES[study][0]}",
+        f"[Notebook](../notebooks/{study}.ipynb) · [inputs](../data/{study}/README.md) · "
+        f"[errata](../data/{study}/README.md#errata) · [equations](../hubmodels/studies/{study}/as_printed.py) · "
+        f"[ensemble](../data/{study}/ensemble.csv) · [all claims](../data/{study}/scorecard.csv)",
+        verdict(study)[0],
+        markdown(pd.read_csv(ROOT / "data" / study / "conclusions.csv").rename(columns=str.capitalize)),
+        "### The printed numbers against each other",
+        markdown(checks.rename_axis("check").reset_index().rename(columns=str.capitalize)),
+        "### The ensemble",
+        *ensemble_parts(study),
+        "### The held-out claims",
+        *held_out_parts(study),
     ]
     return "\n\n".join(filter(None, parts))
 
 
+def percent(size: float) -> str:
+    return f"{size:.2g}" if size < 10 else f"{size:.0f}"
+
+
 def headline() -> str:
-    """The README's table, and a paragraph on each study."""
-    rows, notes = [], []
+    """The README's table."""
+    rows = []
     for study, (title, method) in STUDIES.items():
-        count, (strength, why, caveats, _) = evidence(scorecard(study)).iloc[0], verdict(study)
-        met = f"{count['statements met']} of {count['statements']}" if count["statements"] else "none"
-        numbers = count[["numbers", "model", "baseline", "model only"]]
-        rows.append([f"[{title}](notebooks/{study}.ipynb)", method, *numbers, met, f"**{strength}**"])
-        notes.append(f"- **{title.partition(' ')[0]}.** {why} {caveats}")
-    columns = ["Study", "Method", "Held-out numbers", "Met by the model", "By the baseline"]
-    columns += ["By the model alone", "Statements met", "Verdict"]
-    return "\n".join([markdown(pd.DataFrame(rows, columns=columns)), "", *notes])
+        card, ensemble = scorecard(study), module(study, "ensemble").ENSEMBLE
+        count, sizes = evidence(card).iloc[0], errors(card).loc["median"].map(percent)
+        ranges = ensemble.ranges(by_design(ensemble.stored())[ensemble.designs[0]])
+        rows.append(
+            [
+                f"[{title}](notebooks/{study}.ipynb): {method}",
+                verdict(study)[0],
+                f"{ranges['in range'].sum()} of {len(ranges)}; width {ranges['width, %'].median():.0f} %",
+                f"{count['model']} of {count['numbers']} ({count['baseline']})",
+                f"{sizes['model']} % ({sizes['baseline']} %)",
+                len(refitted(study)),
+            ]
+        )
+    columns = ["Study", "Verdict", "Ensemble: in range", "Held out: met (baseline)"]
+    return markdown(
+        pd.DataFrame(rows, columns=[*columns, "Held out: error (baseline)", "Missed, then fitted"])
+    )
+
+
+def rehearsals() -> str:
+    rows = []
+    for study, (title, _) in STUDIES.items():
+        table = pd.read_csv(ROOT / "data" / study / "rehearsal.csv", dtype=str, keep_default_na=False)
+        numbers, statements = (table[table["kind"] == kind] for kind in ("number", "statement"))
+        card = numbers.assign(role="held_out", baseline="").rename(
+            columns={"hidden": "reported", "recovered": "computed"}
+        )
+        met = [f"{(each['verdict'] != 'differs').sum()} of {len(each)}" for each in (numbers, statements)]
+        link = f"[{title}](../data/{study}/rehearsal.csv)"
+        rows.append(
+            [
+                link,
+                (table["kind"] == "fitted").sum(),
+                met[0],
+                percent(errors(card)["model"]["median"]),
+                met[1],
+            ]
+        )
+    columns = [
+        "Study",
+        "Claims used in the fit",
+        "Numbers recovered",
+        "Median error, %",
+        "Statements recovered",
+    ]
+    return markdown(pd.DataFrame(rows, columns=columns))
+
+
+def with_table(page: Path, start: str, table: str) -> str:
+    text = page.read_text(encoding="utf-8")
+    return re.sub(rf"^{re.escape(start)}.*\n(\|.*\n)*", lambda _: table + "\n", text, flags=re.MULTILINE)
 
 
 def pages() -> dict[Path, str]:
-    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    readme, digitising = ROOT / "README.md", ROOT / "docs" / "digitising.md"
     return {
         ROOT / "docs" / "replication.md": "\n".join(
             [INTRODUCTION, *(section(study) + "\n" for study in STUDIES)]
         ),
-        ROOT / "README.md": re.sub(
-            r"^\| Study \|.*\n(\|.*\n)*\n(- .*\n)*", lambda _: headline() + "\n", readme, flags=re.MULTILINE
-        ),
+        readme: with_table(readme, "| Study |", headline()),
+        digitising: with_table(digitising, "| Study | Claims used", rehearsals()),
     }
 
 

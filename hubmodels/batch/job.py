@@ -15,8 +15,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..disk import read_bytes
 from ..errors import InputError
 from ..files import load_hub, save_hub
+from ..hub.limits import MAX_TABLE_BYTES
+from ..replication.curves import files_of
 from ..replication.workspace import PACKAGE, data_files, notebook_file
 from ..solving.solution import SolverOptions
 from ..solving.sweep import limited_to
@@ -30,6 +33,7 @@ _PAPERMILL = (
     "papermill.execute_notebook(sys.argv[1], sys.argv[2], json.load(open(sys.argv[3])), "
     "kernel_name='python3', progress_bar=False)"
 )
+_CURVES = "digitised_dir"
 _ERROR = re.compile(r"^[\w.]*(Error|Exception)\b.*", flags=re.MULTILINE)
 
 
@@ -72,8 +76,15 @@ def _own_files(notebook: str) -> Files:
 
 
 def prepare(notebook: str, parameters: dict[str, Any]) -> Job:
-    """Gather a run's inputs. A parameter whose name ends in `_file` names one more."""
+    """Gather a run's inputs. A parameter whose name ends in `_file` names one more.
+
+    So does `digitised_dir`, for each export in that folder.
+    """
     files = dict(_own_files(notebook))
+    if folder := parameters.get(_CURVES):
+        files |= {
+            f"inputs/{_CURVES}/{f.name}": read_bytes(f, MAX_TABLE_BYTES) for f in files_of(Path(folder))
+        }
     for key, path in _file_parameters(parameters).items():
         if not path.is_file():
             raise InputError(f"{key}: there is no file {path}; give a path from the current folder")
@@ -105,6 +116,7 @@ def write(files: Files, folder: Path) -> None:
 def execute(job: Job, cores: int = 1, stop: threading.Event | None = None) -> Outcome:
     """Run the notebook through papermill in a scratch folder, in a process of its own."""
     moved = {key: f"../inputs/{key}/{path.name}" for key, path in _file_parameters(job.parameters).items()}
+    moved |= {_CURVES: f"../inputs/{_CURVES}"} if job.parameters.get(_CURVES) else {}
     parameters = job.parameters | moved | {"output_dir": "../out"}
     environment = limited_to(cores) | {"HUBMODELS_SOLVER_SEED": str(job.solver_seed)}
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

@@ -66,8 +66,11 @@ def sound_claims(path: Path) -> dict[str, float]:
     return {claim: as_number(text) for claim, text in reported.items()}
 
 
-def verdict(reported: str, computed: Any) -> str:
-    """One rule for all claims: exact within 0.1 % or the printed rounding, close within 2 %."""
+def verdict(reported: str, computed: Any, within: float = 0.0) -> str:
+    """One rule for all claims: exact within 0.1 % or the printed rounding, close within 2 %.
+
+    On digitised curves, a result is also close if it is `within` the error of reading them.
+    """
     if reported == STATEMENT:
         return "exact" if isinstance(computed, bool | np.bool_) and computed else "differs"
     unreached = computed is None or math.isnan(computed)
@@ -79,7 +82,7 @@ def verdict(reported: str, computed: Any) -> str:
     rounding = 1e-6 if reported in ("0", "1") else 0.5 * 10.0**exponent
     if error <= max(1e-3 * size, rounding) * (1 + 1e-9):
         return "exact"
-    return "close" if error <= 0.02 * size else "differs"
+    return "close" if error <= max(0.02 * size, within) else "differs"
 
 
 def tally(scorecard: pd.DataFrame, by: list[str]) -> pd.DataFrame:

@@ -5,14 +5,35 @@ from pathlib import Path
 
 import pandas as pd
 
-from .claims import STATEMENT, fitted_claims
+from .claims import OUT_OF_REACH, STATEMENT, as_number, fitted_claims, read_claims
 from .scripts import study_script
 
 
 def baseline_guesses(folder: Path) -> Mapping[str, float | None]:
-    """What `guess` in a study's `baseline.py` makes of the fitted claims. Empty if it has none."""
-    baseline = study_script(folder, "baseline.py", "baseline", run_name="baseline")
-    return baseline.guess(fitted_claims(folder / "claims.csv")) if baseline else {}
+    """What `guess` in a study's `baseline.py` makes of the fitted claims. Empty if it has none.
+
+    It also gets the held-out claims that it lists in `ALSO_SEES`: those that shaped the model too.
+    """
+    if not (baseline := study_script(folder, "baseline.py", "baseline", run_name="baseline")):
+        return {}
+    reported = read_claims(folder / "claims.csv")["reported"]
+    seen = {claim: as_number(reported[claim]) for claim in getattr(baseline, "ALSO_SEES", ())}
+    return baseline.guess(fitted_claims(folder / "claims.csv") | seen)
+
+
+def errors(scorecard: pd.DataFrame) -> pd.DataFrame:
+    """The median and mean size of the errors in the held-out numbers, in percent, for model and baseline.
+
+    A printed 0, 1 or NA is left out, since it is a limit. Where a result is out of reach, its error is 100 %.
+    """
+    card = scorecard[scorecard["role"] == "held_out"]
+    card = card[~card["reported"].isin([STATEMENT, OUT_OF_REACH, "0", "1"])]
+    paper, sizes = card["reported"].astype(float), {}
+    for who, column in {"model": "computed", "baseline": "baseline"}.items():
+        if (card[column] != "").any():
+            ours = pd.to_numeric(card[column], errors="coerce").fillna(0.0)
+            sizes[who] = (100 * (ours / paper - 1).abs()).agg(["median", "mean"])
+    return pd.DataFrame(sizes)
 
 
 def evidence(scorecard: pd.DataFrame) -> pd.DataFrame:

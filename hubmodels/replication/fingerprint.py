@@ -14,7 +14,21 @@ from ..files.yaml_file import YamlFile
 from .changes import CONSISTENT
 from .workspace import files_in
 
-_NO_INPUTS = ("claims.csv", "scorecard.csv", "spread.csv", "conclusions.csv", "misses.csv", "parameters.json")
+NO_INPUTS = (
+    "claims.csv",
+    "scorecard.csv",
+    "spread.csv",
+    "conclusions.csv",
+    "misses.csv",
+    "parameters.json",
+    "ensemble.csv",
+    "ensemble_measured.csv",
+    "curves.csv",
+    "tolerances.csv",
+    "rehearsal.csv",
+    "refitted.csv",
+)
+"""The files of a data folder that hold results, or that tell how to judge them."""
 Fingerprint = Mapping[str, Mapping[str, str] | str]
 """A digest for each file. A hub file has one for each component and each setting."""
 
@@ -53,7 +67,7 @@ def _of_file(file: Path) -> dict[str, str] | str:
 
 def fingerprint(data: Path) -> dict[str, dict[str, str] | str]:
     """Of all the inputs in a data folder."""
-    files = (f for f in files_in(data) if f.name not in _NO_INPUTS and f.suffix not in (".md", ".py"))
+    files = (f for f in files_in(data) if f.name not in NO_INPUTS and f.suffix not in (".md", ".py"))
     return {file.relative_to(data).as_posix(): _of_file(file) for file in files}
 
 

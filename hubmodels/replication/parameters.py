@@ -78,7 +78,7 @@ def check_given(
     for key in (key for key in usual if key in given):
         value, default = plain(given[key]), usual[key]
         is_switch = isinstance(default, bool) and value in (0, 1)
-        is_no_file = value is None and key.endswith("_file")
+        is_no_file = value is None and key.endswith(("_file", "digitised_dir"))
         if default is not None and _kind(value) != _kind(default) and not (is_switch or is_no_file):
             advice = f' With papermill, write -y "{key}: {value}".' * isinstance(value, str)
             raise InputError(

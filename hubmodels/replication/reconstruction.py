@@ -15,6 +15,7 @@ from ..solving.sweep import sweep
 from .changes import CONSISTENT
 from .claims import fitted_claims, sound_claims
 from .evidence import baseline_guesses
+from .fingerprint import NO_INPUTS
 from .workspace import PACKAGE
 
 BASELINE = "naive baseline"
@@ -23,7 +24,7 @@ Claims = Mapping[str, float]
 
 def _fit_in_a_copy(folder: Path, fit: Callable[[Path], None], out: Path) -> None:
     """Let `fit` rewrite a copy of a study's inputs, which has no ledger, and put the result into `out`."""
-    hidden = ("claims.csv", "scorecard.csv", "spread.csv", "conclusions.csv", "*.md", "*.py", "__pycache__")
+    hidden = (*NO_INPUTS, "*.md", "*.py", "__pycache__")
     with tempfile.TemporaryDirectory() as scratch:
         ignore = shutil.ignore_patterns(*hidden, CONSISTENT)
         shutil.copytree(folder, scratch, ignore=ignore, dirs_exist_ok=True)

@@ -1,8 +1,13 @@
 """What a study's notebook needs beyond a lesson's: the ledger of the paper's claims, and the comparison."""
 
+import atexit
 import math
+import shutil
+import tempfile
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -11,18 +16,20 @@ import pandas as pd
 from IPython.display import display
 
 from ..errors import InputError, suggest
+from . import digitised, ensemble, ensemble_report
 from .changes import CONSISTENT, takes_changes
 from .claims import OUT_OF_REACH, VERDICTS, as_number, as_text, read_claims, tally, verdict
-from .evidence import baseline_guesses, evidence, unique_numbers
-from .lesson import Lesson
+from .evidence import baseline_guesses, errors, evidence, unique_numbers
+from .history import read_history
+from .lesson import Lesson, listed
 from .scripts import study_script
 from .spread import plot_spread
 
 SCORECARD = ["study", "claim", "source", "reported", "computed", "role", "verdict"]
 SCORECARD += ["baseline", "baseline_verdict"]
 NOT_COMPARED = "not compared"
-_SERIES = ("series_file", "series.csv")
-_NO_SETTINGS = (*_SERIES, "input_set", "time_limit")
+_SERIES = ("series_file", "series.csv", "digitised_dir")
+_NO_SETTINGS = (*_SERIES, "input_set", "time_limit", "history_file")
 """The papers print no series, so a claim is compared on any. The time limit changes no proven result."""
 
 
@@ -37,6 +44,28 @@ class Study(Lesson):
         self.claims = read_claims(self.data / "claims.csv")
         if self.consistent:
             self.claims["role"] = self.claims["role"].replace("held_out", "fitted")
+        given = {} if self._compares_all else parameters
+        self._history = read_history(given["history_file"]) if given.get("history_file") else None
+        self.digitised = self._digitise(given) if given.get("digitised_dir") else None
+        """What was read from `digitised_dir` and fitted to it, or None."""
+
+    def _digitise(self, parameters: Mapping[str, Any]) -> digitised.Digitised:
+        if self.consistent or parameters.get("series_file"):
+            raise InputError("digitised_dir gives the series; leave out series_file and input_set")
+        self.inputs = Path(tempfile.mkdtemp(prefix="hubmodels-"))
+        atexit.register(shutil.rmtree, self.inputs, ignore_errors=True)
+        found = digitised.prepare(self.data, Path(parameters["digitised_dir"]), self.claims, self.inputs)
+        self.claims["role"] = found.roles
+        if self.folder:
+            shutil.copytree(self.inputs, self.folder / "digitised_inputs", dirs_exist_ok=True)
+        for sentence in found.sentences():
+            self.say(sentence)
+        Lesson.record(self, {f"refitted: {name}": value for name, value in found.fitted.items()})
+        return found
+
+    def _verdict(self, claim: str) -> str:
+        within = self.digitised.tolerances[claim] if self.digitised else 0.0
+        return verdict(self.claims["reported"][claim], self._computed[claim], within)
 
     @staticmethod
     def _is_older(parameters: Mapping[str, Any]) -> bool:
@@ -45,11 +74,11 @@ class Study(Lesson):
     @property
     def consistent(self) -> bool:
         """Whether the inputs are those that were fitted to every printed result."""
-        return self.inputs != self.data
+        return self.inputs == self.data / CONSISTENT
 
     @property
     def own_series(self) -> bool:
-        """Whether the series are the user's: from `series_file`, or edited."""
+        """Whether the series are the user's: from `series_file` or `digitised_dir`, or edited."""
         return any(name in self.changed for name in _SERIES)
 
     @property
@@ -77,6 +106,8 @@ class Study(Lesson):
             self.say("The comparison with the paper no longer applies.")
         elif self._departures:
             self.say("A result is compared with the paper only if its own case has the paper's settings.")
+        if "digitised_dir" in self.changed:
+            return  # `_digitise` says what it has read
         if self.own_series:
             self.say("The series are your own. The roles of the claims refer to the shipped series.")
         elif self.consistent:
@@ -150,13 +181,14 @@ class Study(Lesson):
 
     def scorecard(self) -> pd.DataFrame:
         """Every claim compared so far, with its verdict, and the baseline's if it is a held-out number."""
-        guesses, rows = baseline_guesses(self.data), []
+        # A baseline reads the fitted claims, which digitised curves turn into held-out ones.
+        guesses, rows = {} if self.digitised else baseline_guesses(self.data), []
         for claim, row in zip(self.claims.index, self.claims.itertuples()):
             if claim in self._compared:
                 ours, guess = self._computed[claim], ("", "")
                 if row.role == "held_out" and claim in guesses:
                     guess = (as_text(guesses[claim]), verdict(row.reported, guesses[claim]))
-                judged = (as_text(ours), row.role, verdict(row.reported, ours))
+                judged = (as_text(ours), row.role, self._verdict(claim))
                 rows.append((self.name, claim, row.source, row.reported, *judged, *guess))
         return pd.DataFrame(rows, columns=SCORECARD)
 
@@ -178,7 +210,7 @@ class Study(Lesson):
             value, reported = self._computed[claim], self.claims["reported"].get(claim, "")
             ours = _as_printed(value, reported, self._tolerances[claim] or 0.0)
             if claim in self._compared:
-                rows.append((reported, ours, self.claims["role"][claim], verdict(reported, value)))
+                rows.append((reported, ours, self.claims["role"][claim], self._verdict(claim)))
             else:
                 rows.append(("", ours, "", NOT_COMPARED if reported and not self._compares_all else ""))
         table = pd.DataFrame(rows, pd.Index(list(claims), name="claim"), ["paper", "ours", "role", "verdict"])
@@ -208,10 +240,63 @@ class Study(Lesson):
         return pd.Series(np.where(met, "close", "differs"), self.claims.index)
 
     def show_spread(self) -> None:
-        """Plot the headline results of every reconstruction, as `make reconstruct` stored them."""
+        """For notebooks of earlier releases: plot their folder's `spread.csv`, or else the ensemble."""
+        if not (self.data / "spread.csv").exists() and (design := self._ensemble()):
+            return self._plot_ensemble(design, design.stored())
         spread = pd.read_csv(self.data / "spread.csv")
         figure = plot_spread(spread, {claim: self.reported(claim) for claim in spread["claim"]})
         super().figure(figure, "spread", "Stored results with the paper's settings; not computed in this run")
+
+    def _ensemble(self) -> ensemble.Ensemble | None:
+        script = study_script(self.data, "ensemble.py", "ensemble", run_name="ensemble")
+        return script and replace(script.ENSEMBLE, folder=self.data)
+
+    def _plot_ensemble(self, design: ensemble.Ensemble, rows: pd.DataFrame) -> None:
+        days = "your history" if self._history else "standard profiles and reference weather"
+        note = f"The paper's hub and settings, on {days}"
+        super().figure(ensemble_report.plot_ensemble(design, rows), "ensemble", note)
+
+    def show_ensemble(self, recomputed: int = 2) -> None:
+        """Show the stored ensemble, or compute its main design on `history_file`.
+
+        The default run also computes its first few members again, and fails if they differ from the file.
+        """
+        if (design := self._ensemble()) is None:
+            raise InputError(f"{self.name} has no ensemble; docs/ensembles.md says how to add one")
+        rows = self._on_history(design) if self._history else design.stored()
+        designs = ensemble_report.by_design(rows)
+        main = designs[design.designs[0]]
+        if not self.changed:
+            again = design.run(designs=design.designs[:1], members=recomputed)
+            if differ := ensemble_report.disagreements(design, main, again):
+                raise AssertionError(
+                    f"{ensemble.FILE} is out of date in {listed(differ)}; run `make reconstruct`"
+                )
+            self.say(f"We solved the first {recomputed} members again. They agree with `{ensemble.FILE}`.")
+        elif self._departures or self.own_series:
+            self.say("The ensemble has the paper's settings and its own series, whatever this run changes.")
+        for name, members in designs.items():
+            counts = members["status"].value_counts()
+            failed = "".join(f" {n} are {s}." for s, n in counts.items() if s != ensemble.SOLVED)
+            count = counts.get(ensemble.SOLVED, 0)
+            self.say(f"In the design “{name}”, {count} of {len(members)} members are solved.{failed}")
+        if len(ensemble.solved(main)):
+            self._plot_ensemble(design, rows)
+            display(self.table(ensemble_report.range_table(design.ranges(main)), "ensemble_ranges"))
+            self.table(ensemble_report.share_table(designs), "ensemble_conclusions")
+
+    def _on_history(self, design: ensemble.Ensemble) -> pd.DataFrame:
+        assert self._history
+        own = list(self._history.own.columns)
+        self.say(
+            f"The ensemble takes {listed(own, '`')} from your history, and the rest from the default one."
+        )
+        rows = design.run(self._history, design.designs[:1])
+        if self.folder:
+            (self.folder / ensemble.FILE).write_bytes(ensemble.as_csv(rows))
+        means = ensemble.solved(rows).drop(columns=["design", "member", "status"]).astype(float).mean()
+        Lesson.record(self, {f"ensemble mean: {name}": value for name, value in means.items()})
+        return rows
 
     def show_scorecard(self) -> None:
         """Say how many claims this run compares and meets, and list the misses."""
@@ -220,12 +305,17 @@ class Study(Lesson):
         for count in evidence(card).to_dict("records"):
             if count["numbers"]:
                 guessed = (card["baseline"] != "").any()
+                rule = "2 %" + " or the error of reading a plot" * bool(self.digitised)
                 self.say(
-                    f"Held-out numbers met within 2 %: {count['model']} of {count['numbers']} by the model"
+                    f"Held-out numbers met within {rule}: {count['model']} of {count['numbers']} by the model"
                     + f", and {count['baseline']} by the baseline" * bool(guessed)
                     + f". Met by the model alone: {count['model only']}" * bool(guessed)
                     + "."
                 )
+                for who, (median, mean) in errors(card).T.iterrows():
+                    self.say(
+                        f"The {who}'s errors have a median of {median:.1f} % and a mean of {mean:.0f} %."
+                    )
             if count["statements"]:
                 self.say(
                     f"Held-out statements that hold: {count['statements met']} of {count['statements']}."

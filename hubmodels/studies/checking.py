@@ -53,11 +53,13 @@ def show_optima(study: Study, optima: Callable[[Study], Mapping[str, tuple[float
         )
 
 
-def check_table(study: Study, checks: Iterable[Check]) -> pd.DataFrame:
+def as_table(checks: Iterable[Check]) -> pd.DataFrame:
     def short(value: float) -> str:
         return "" if np.isinf(value) else f"{value:.3f}" if abs(value) < 10 else f"{value:.2f}"
 
     rows = {check.what: [*map(short, check[1:]), "yes" if check.holds else "no"] for check in checks}
-    return study.table(
-        pd.DataFrame(rows, ["value", "at least", "at most", "holds"]).T, "checks_without_inputs"
-    )
+    return pd.DataFrame(rows, ["value", "at least", "at most", "holds"]).T
+
+
+def check_table(study: Study, checks: Iterable[Check]) -> pd.DataFrame:
+    return study.table(as_table(checks), "checks_without_inputs")

@@ -266,3 +266,11 @@ def test_a_search_that_is_cut_short_is_unproven_and_its_bounds_hold():
 def test_bad_arguments_are_refused(arguments, message):
     with pytest.raises(InputError, match=message):
         adaptive_plan(random_case(0)[0], **{"deviations": {"load.profile": 0.1}, "budget": 1} | arguments)
+
+
+def test_a_wide_gap_for_the_search_leaves_none_in_the_cost_of_the_worst_scenario():
+    hub = load_hub(data_folder("aghamohamadi2022") / "consistent" / "hub.yaml")
+    shares = dict.fromkeys(["electric_load.profile", "heat_load.profile", "grid.buy_price"], 0.05)
+    plan = adaptive_plan(hub, shares, 20, options=SolverOptions(gap=0.05))
+    assert plan.cost == pytest.approx(solve(plan.schedule.hub, SolverOptions(gap=0)).cost, abs=1e-5)
+    assert plan.lower_bound - 1e-6 <= plan.cost <= plan.upper_bound

@@ -1,6 +1,8 @@
 """What the committed ledgers and scorecards must hold for the README's counts to mean something."""
 
+import io
 import runpy
+import subprocess
 from pathlib import Path
 
 import pandas as pd
@@ -43,3 +45,18 @@ def test_the_consistent_inputs_hold_nothing_out_and_explain_each_miss(study):
     assert "held_out" not in set(card["role"]) and set(card["baseline"]) == {""}
     assert set(unique_numbers(card).query("verdict == 'differs'").index) <= set(causes.index)
     assert all(cause.startswith(CAUSE) for cause in causes["cause"])
+
+
+def test_every_prediction_that_a_release_missed_is_still_held_out_or_listed_as_refitted(study):
+    roles, missed = read_claims(DATA / study / "claims.csv")["role"], set()
+    for release in ("72959dc", "1da6eef"):
+        command = ["git", "show", f"{release}:data/{study}/scorecard.csv"]
+        shown = subprocess.run(command, cwd=DATA, capture_output=True, encoding="utf-8")
+        if shown.returncode:
+            pytest.skip("this copy has no git history")
+        missed |= set(
+            table(io.StringIO(shown.stdout)).query("role == 'held_out' and verdict == 'differs'").index
+        )
+    assert {claim for claim in missed if roles[claim] != "held_out"} == set(
+        table(DATA / study / "refitted.csv").index
+    )

@@ -101,8 +101,8 @@ def test_new_overwrites_nothing(copy, name):
     assert run(copy, "hubmodels", "new", name).returncode == 2 and sorted(copy.rglob("*")) == before
 
 
-# Hourly flows, timings, and what follows a search's path or one of several worst cases.
-TIES = r" hour \d|in the listed hours|seconds$|^(local search|post-event cost), case|^two-stage robust \d, "
+# Hourly flows, timings, and what follows one of several worst cases.
+TIES = r" hour \d|in the listed hours|seconds$|^post-event cost, case|^two-stage robust \d, "
 
 
 @pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)

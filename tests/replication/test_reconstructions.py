@@ -55,7 +55,7 @@ def test_corrupting_all_other_claims_changes_nothing_that_the_fit_is_given(study
     claims = read_claims(copy.folder / "claims.csv")
     claims.loc[claims["role"] != "fitted", "reported"] = "987654"
     claims.to_csv(copy.folder / "claims.csv")
-    for name in ("scorecard.csv", "spread.csv", "README.md", "consistent/series.csv"):
+    for name in ("scorecard.csv", "ensemble.csv", "rehearsal.csv", "README.md", "consistent/series.csv"):
         (copy.folder / name).write_text("corrupt")
     assert what_the_fit_is_given(copy, tmp_path / "out") == before
 
@@ -94,11 +94,9 @@ def test_the_shipped_data_is_the_scripts_output(study, tmp_path):
 
 
 @pytest.mark.parametrize("study", studies())
-def test_the_spread_covers_every_variant_and_starts_at_the_scorecard(study):
+def test_the_headlines_of_the_shipped_inputs_are_those_of_the_scorecard(study):
     recipe = reconstruction(study)
-    spread = pd.read_csv(recipe.folder / "spread.csv")
-    assert set(recipe.variants) <= set(spread["variant"]) and len(recipe.variants) >= 3
     card = pd.read_csv(recipe.folder / "scorecard.csv", index_col="claim")
-    for row in spread[spread["variant"] == recipe.variants[0]].itertuples():
-        assert card["role"][row.claim] == "held_out"
-        assert row.computed == pytest.approx(float(card["computed"][row.claim]), rel=2e-3)
+    for claim, value in recipe.headlines(recipe.folder).items():
+        assert card["role"][claim] == "held_out"
+        assert value == pytest.approx(float(card["computed"][claim]), rel=2e-3)

@@ -80,9 +80,10 @@ def plot_table4(study: Study, plans: Plans) -> Figure:
     plot_paper(left, budgets, printed)
     if (used := cells.has_role(study, plans, "fitted").to_numpy().ravel() & ~np.isnan(printed)).any():
         left.plot(budgets[used], printed[used], "o", ms=11, mfc="none", color="0.3", label="used in the fit")
-    if unproven := [(cell[1], p.cost) for cell, p in plans.items() if p and not cells.is_proven(p)]:
+    if unproven := [(cell[1], p.cost) for cell, p in plans.items() if p and not cells.is_settled(p)]:
         left.plot(*zip(*unproven), "s", ms=11, mfc="none", color=RED, label="unproven")
-    left.set(ylabel=r"Worst-case cost, \$ per day", title="Table IV. Costs from the exact search")
+    search = "paper's" if any(plan and plan.status == "local" for plan in plans.values()) else "exact"
+    left.set(ylabel=r"Worst-case cost, \$ per day", title=f"Table IV. Costs from the {search} search")
     left.legend(loc="upper left")
     return figure
 

@@ -21,6 +21,8 @@ SHOWN = (0.15, 120)
 LISTS, SHOWN_PARAMETERS = ("deviations", "budgets"), ("shown_deviation", "shown_budget")
 REPLAY = ("forecast_error", "draws", "seed", "post_event.json")
 """What only the post-event analysis reads."""
+_PATH = 0.002
+"""The local search follows ties between schedules. Other solver seeds moved its cost by up to 0.1 %."""
 _WIDEST = 0.01
 """A cell whose bounds lie further apart cannot tell whether it is within 2 % of the paper."""
 
@@ -62,6 +64,11 @@ def is_proven(plan: hm.AdaptivePlan | None) -> bool:
     return plan.status == "optimal" and plan.upper_bound - plan.lower_bound <= _WIDEST * abs(plan.cost) + 1e-6
 
 
+def is_settled(plan: hm.AdaptivePlan | None) -> bool:
+    """Whether a cell's search has ended as it should: the local one by itself, the exact one with a proof."""
+    return is_proven(plan) or (plan is not None and plan.status == "local")
+
+
 def is_partial(plan: hm.AdaptivePlan | None, budget: int) -> bool:
     """Whether the adversary had to choose."""
     return plan is not None and 0 < budget < plan.worst_case.size
@@ -74,18 +81,24 @@ def paper_cells(values: Mapping[Cell, Any], budgets: Collection[int] = BUDGETS) 
     return {cell: solved[cell] for cell in wanted} if solved.keys() >= set(wanted) else {}
 
 
-def record(study: Study, plans: Plans, search_gap: float) -> None:
-    """Each cell under its own name, and the two trends if the paper's whole table was solved."""
-    unused = (*LISTS, *SHOWN_PARAMETERS, *REPLAY, "search_gap")
-    for cell, plan in plans.items():
+def record(study: Study, local: Plans, exact: Plans, search_gap: float) -> None:
+    """The paper's cells come from its own search, so ours of that search are compared with them."""
+    unused = (*LISTS, *SHOWN_PARAMETERS, *REPLAY, "search_gap", "partial_prices")
+    for cell, plan in local.items():
+        name, proven, partial = cell_name(cell), exact[cell], is_partial(plan, cell[1])
         study.record(
-            {f"cost, {cell_name(cell)}": plan and plan.cost},
-            regardless_of=unused if cell[1] else (*unused, "partial_prices"),
-            comparable=is_proven(plan),
-            gap=search_gap if is_partial(plan, cell[1]) else 1e-6,
+            {f"cost, {name}": plan and plan.cost},
+            regardless_of=unused,
+            comparable=is_settled(plan),
+            gap=_PATH if partial else 1e-6,
         )
-    if whole := paper_cells(plans):
-        study.record(trends(whole), regardless_of=unused, comparable=all(map(is_proven, whole.values())))
+        study.record({f"exact search, {name}": proven and proven.cost}, gap=search_gap if partial else 1e-6)
+        if plan and proven and plan.cost > proven.upper_bound + 0.01 and not plan.first_stage:
+            raise AssertionError(
+                f"{name}: the local search's scenario costs more than the proven upper bound"
+            )
+    if whole := paper_cells(local):
+        study.record(trends(whole), regardless_of=unused, comparable=all(map(is_settled, whole.values())))
 
 
 def trends(plans: Plans) -> dict[str, Any]:
@@ -127,14 +140,25 @@ def errors(study: Study, plans: Plans) -> pd.DataFrame:
     return 100 * (costs_of(plans) / printed(study, plans) - 1)
 
 
-def table4(study: Study, plans: Plans) -> pd.DataFrame:
-    """Our costs, and the paper's in the cases that have a compared cell."""
+def table4(study: Study, plans: Plans, exact: Plans | None = None) -> pd.DataFrame:
+    """Our costs, and the paper's in the cases that have a compared cell. With `exact`, that search's too."""
     sides = {
         "paper, dollars": printed(study, plans).dropna(axis=1, how="all"),
         "ours, dollars": rounded(costs_of(plans)),
         "error, %": rounded(errors(study, plans)).dropna(axis=1, how="all"),
     }
+    if exact:
+        sides["exact search, dollars"] = rounded(worst_known(exact, plans))
     return pd.concat(sides, axis=1)
+
+
+def worst_known(exact: Plans, local: Plans) -> pd.DataFrame:
+    """The exact search may stop within its gap, short of a scenario that the local one has met."""
+
+    def worst(plan: hm.AdaptivePlan | None, other: hm.AdaptivePlan | None) -> Any:
+        return max(plan.cost, other.cost) if plan and other and not plan.first_stage else plan and plan.cost
+
+    return by_cell({cell: worst(plan, local[cell]) for cell, plan in exact.items()})
 
 
 def errors_by_role(study: Study, plans: Plans) -> list[str]:
@@ -152,15 +176,6 @@ def errors_by_role(study: Study, plans: Plans) -> list[str]:
 def shortfall(exact: Plans, local: Plans) -> pd.DataFrame:
     """By how much the local search falls below the exact one."""
     return rounded((costs_of(exact) - costs_of(local)).clip(lower=0), 2)
-
-
-def record_local(study: Study, exact: Plans, local: Plans) -> None:
-    """With a partial budget, the path of the local search depends on which of equal schedules it meets."""
-    for cell, plan in local.items():
-        name, proven = f"local search, {cell_name(cell)}", exact[cell]
-        study.record({name: plan and plan.cost}, ties=[name] if is_partial(plan, cell[1]) else [])
-        if plan and proven and plan.cost > proven.upper_bound + 0.01 and not plan.first_stage:
-            raise AssertionError(f"{name}: a scenario costs more than the proven upper bound")
 
 
 def shortfall_findings(exact: Plans, local: Plans) -> list[str]:

@@ -207,11 +207,13 @@ def write_series(folder: Path, series: dict[str, Any]) -> None:
     table.rename(columns=COLUMNS).to_csv(folder / "series.csv", float_format="%.3f", lineterminator="\n")
 
 
-def write_shortage_price(claims: Claims, folder: Path) -> None:
-    hub = hm.load_hub(folder / "hub.yaml")
+def shortage_price(claims: Claims, hub: hm.Hub) -> float:
     mean = hm.post_event(hub, optimum(hub), dict.fromkeys(UNCERTAIN, ERROR), shortage_price=0.0).mean()
-    price = (claims["post-event cost, deterministic"] - mean["bill"]) / mean["short"]
-    settings = {"shortage_price": round(price, 1)}
+    return max((claims["post-event cost, deterministic"] - mean["bill"]) / mean["short"], 0.0)
+
+
+def write_shortage_price(claims: Claims, folder: Path) -> None:
+    settings = {"shortage_price": round(shortage_price(claims, hm.load_hub(folder / "hub.yaml")), 1)}
     (folder / "post_event.json").write_text(json.dumps(settings, indent=2) + "\n", "utf-8", newline="\n")
 
 

@@ -7,12 +7,14 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 import hubmodels as hm
+from hubmodels.replication.ensemble_report import by_design, range_table
 from hubmodels.replication.study import Study
 
 from ..common import converter_table as converters
 from ..common import rounded
 from . import claims, figures, sampling
 from .claims import day_totals, differences, moments, statements, table3, table4
+from .ensemble import ENSEMBLE
 from .figures import plot_idea, plot_points, plot_prices, plot_schedule, plot_stores
 from .foresight import bills, plot_foresight, shifts
 from .inputs import read_shares, with_readings
@@ -38,7 +40,9 @@ def show_errata(study: Study, _: hm.Hub) -> None:
 
 
 def spread(study: Study) -> pd.DataFrame:
-    """The held-out results of each reconstruction, and the paper's."""
+    """The held-out results of each reconstruction, and the paper's. Without `spread.csv`, the ensemble's."""
+    if not (study.data / "spread.csv").exists():
+        return range_table(ENSEMBLE.ranges(by_design(ENSEMBLE.stored())[ENSEMBLE.designs[0]]))
     table = pd.read_csv(study.data / "spread.csv").pivot_table("computed", "variant", "claim", sort=False)
     table.loc["paper"] = [study.reported(claim) for claim in table]
     return rounded(table.T)

@@ -5,7 +5,7 @@ import pandas as pd
 import hubmodels as hm
 from hubmodels.replication.study import Study
 
-from ..common import fields_table, of_kind, rounded
+from ..common import counted, fields_table, flow, of_kind, rounded
 from .claims import by_term
 from .inputs import READINGS
 
@@ -22,6 +22,13 @@ def emission_factors(hub: hm.Hub) -> str:
     factors = fields_table(of_kind(hub, hm.Market), ["emission_factor"]).iloc[0]
     each = (f"{factor or 0} for `{name}`" for name, factor in factors.items())
     return f"Each kWh that is bought emits this many kg of CO₂: {' and '.join(each)}."
+
+
+def chiller_finding(name: str, schedule: hm.Schedule) -> str:
+    """How often the chiller takes more heat than the other sources give, so that the heat pump feeds it."""
+    others = sum(flow(schedule, n) for n in ("chp.output_heat", "boiler.output_heat", "heat_store.discharge"))
+    hours = schedule.hub.step_hours * (flow(schedule, "chiller.input") > others + 1e-3).sum()
+    return f"In {name}, heat from the heat pump drives the chiller in {counted(hours, 'hour')}."
 
 
 def effects_of_readings(hub: hm.Hub, options: hm.SolverOptions) -> pd.DataFrame:

@@ -139,6 +139,6 @@ def build(
     else:
         declare(m, S, "z_scenario", pyo.Binary)
         eq(4, *(z <= m.z_scenario[s] for (_, s, _), z in m.z.items()))
-        eq(4, sum(m.z_scenario.values()) / len(S) <= epsilon)
+        eq(4, sum(m.z_scenario.values()) / len(S) <= (epsilon or 0))
     m.eq66 = pyo.Objective(expr=m.alpha, sense=pyo.maximize)
     return m

@@ -38,6 +38,16 @@ def loads(hub: hm.Hub) -> dict[str, str]:
     return {load: f"{load}_load.profile" for load in CARRIERS if f"{load}_load" in hub.components}
 
 
+def with_read_scenarios(drawn: hm.Scenarios, series: pd.DataFrame, season: str) -> hm.Scenarios:
+    """A column such as `summer_electric_3` was read off Fig. 4. It takes the place of that drawn scenario."""
+    values = {name: rows.copy() for name, rows in drawn.values.items()}
+    for name, rows in values.items():
+        for s in range(len(rows)):
+            if (column := f"{season}_{name.partition('.')[0].removesuffix('_load')}_{s + 1}") in series:
+                rows[s] = series[column]
+    return hm.Scenarios(values, drawn.weights)
+
+
 def device_table(hub: hm.Hub) -> pd.DataFrame:
     """Table 2, read back from the hub."""
     rows: dict[tuple[str, str], tuple[Any, ...]] = {}
