@@ -32,19 +32,21 @@ INTRODUCTION = """# What replicates
 
 None of the five papers prints its hourly inputs. So we test each paper in four ways.
 
-| Question | Evidence | Its limit |
-| --- | --- | --- |
-| Is it the paper's model? | The paper's equations, one by one in plain Pyomo, give the same optimum as our hub on random inputs. Its printed numbers are checked against each other. | It shows that we read the paper well, and not that the paper is right. |
-| Do the conclusions hold on other inputs? | An [ensemble](ensembles.md) of realistic inputs that nobody tuned | A wide range covers anything. A miss may only mean that the authors' day was unusual. |
-| Can some results predict the others? | We fit one set of inputs to some results, and hold the others out. | It rests on one guess at the inputs, and it is not blind. |
-| Do the true inputs give the printed numbers? | [Curves read off the paper's figures](digitising.md) | **We have not done this**, because we lack the figures. A reader can. |
+1. **Is it the paper's model?** The paper's equations, one by one in plain Pyomo, give the same optimum as our
+   hub on random inputs. We also check its printed numbers against each other. This needs no hourly input.
+2. **Do the conclusions hold on other inputs?** We run an [ensemble](ensembles.md) of realistic inputs that
+   nobody tuned. A wide range covers anything, and a miss may only mean that the authors' day was unusual.
+3. **Can some results predict the others?** We fit one set of inputs to some results, and hold the others out.
+   This rests on one guess at the inputs.
+4. **Do the true inputs give the printed numbers?** We have not tested this, because we lack the figures. A
+   reader who has them can [read the curves off](digitising.md), and get a scorecard with one command.
 
 ## How to read the tables
 
-**The ensemble.** A number is *in range* if the paper's value lies between the 5th and the 95th percentile of the members.
-`percentile` is the share of the members below the paper's value. `width` is that of the range, and `error` is that
-of the members' median. Both are in percent of the paper's value. The last design of each study is its main design on a
-[measured history](ensembles.md#the-measured-history).
+**The ensemble.** A number is *in range* if the paper's value lies between the 5th and the 95th percentile of
+the members. *Percentile* is the share of the members below the paper's value. *Width* is that of the range,
+and *error* is that of the members' median. Both are in percent of the paper's value. Each study's last design
+is its main design on a [measured history](ensembles.md#the-measured-history).
 
 **The held-out claims.** Each study's `claims.csv` lists every printed result with one role:
 
@@ -180,7 +182,8 @@ def section(study: str) -> str:
     parts = [
         f"## {STUDIES[study][0]}",
         f"[Notebook](../notebooks/{study}.ipynb) · [inputs](../data/{study}/README.md) · "
-        f"[errata](../data/{study}/README.md#errata) · [equations](../hubmodels/studies/{study}/as_printed.py) · "
+        f"[errata](../data/{study}/README.md#errata) · "
+        f"[equations](../hubmodels/studies/{study}/as_printed.py) · "
         f"[ensemble](../data/{study}/ensemble.csv) · [all claims](../data/{study}/scorecard.csv)",
         verdict(study)[0],
         markdown(pd.read_csv(ROOT / "data" / study / "conclusions.csv").rename(columns=str.capitalize)),
@@ -205,20 +208,20 @@ def headline() -> str:
         card, ensemble = scorecard(study), module(study, "ensemble").ENSEMBLE
         count, sizes = evidence(card).iloc[0], errors(card).loc["median"].map(percent)
         ranges = ensemble.ranges(by_design(ensemble.stored())[ensemble.designs[0]])
+        guessed = ranges[["error of the median, %", "error of the baseline, %"]]
         rows.append(
             [
                 f"[{title}](notebooks/{study}.ipynb): {method}",
                 verdict(study)[0],
                 f"{ranges['in range'].sum()} of {len(ranges)}; width {ranges['width, %'].median():.0f} %",
+                "{} % ({} %)".format(*guessed.dropna().abs().median().map(percent)),
                 f"{count['model']} of {count['numbers']} ({count['baseline']})",
                 f"{sizes['model']} % ({sizes['baseline']} %)",
                 len(refitted(study)),
             ]
         )
-    columns = ["Study", "Verdict", "Ensemble: in range", "Held out: met (baseline)"]
-    return markdown(
-        pd.DataFrame(rows, columns=[*columns, "Held out: error (baseline)", "Missed, then fitted"])
-    )
+    columns = ["Study", "Verdict", "Ensemble: in range", "Ensemble: error", "Held out: met"]
+    return markdown(pd.DataFrame(rows, columns=[*columns, "Held out: error", "Missed, then fitted"]))
 
 
 def rehearsals() -> str:

@@ -314,7 +314,7 @@ class Study(Lesson):
                 )
                 for who, (median, mean) in errors(card).T.iterrows():
                     self.say(
-                        f"The {who}'s errors have a median of {median:.1f} % and a mean of {mean:.0f} %."
+                        f"The {who}'s errors have a median of {median:.1f} % and a mean of {mean:.1f} %."
                     )
             if count["statements"]:
                 self.say(

@@ -12,6 +12,7 @@ import numpy as np
 
 import hubmodels as hm
 from hubmodels.replication.ensemble import Draw, Ensemble
+from hubmodels.replication.reconstruction import Claims
 from hubmodels.replication.study import Study
 from hubmodels.replication.workspace import data_folder
 
@@ -79,9 +80,13 @@ def results(member: tuple[hm.Hub, dict[str, float]]) -> dict[str, Any]:
     )
 
 
-ENSEMBLE = Ensemble(
-    data_folder("kiani2023"), DESIGNS, 60, ("S1 deterministic cost", "S1 emission cost"), inputs, results
-)
+def baseline(_: Claims) -> Claims:
+    """Neither storage nor uncertainty changes a cost."""
+    return dict.fromkeys(NUMBERS, 0.0)
+
+
+SCALED_TO = ("S1 deterministic cost", "S1 emission cost")
+ENSEMBLE = Ensemble(data_folder("kiani2023"), DESIGNS, 60, SCALED_TO, inputs, results, baseline)
 
 if __name__ == "__main__":
     ENSEMBLE.main()

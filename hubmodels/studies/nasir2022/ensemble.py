@@ -9,12 +9,14 @@ from typing import Any
 
 import hubmodels as hm
 from hubmodels.replication.ensemble import Draw, Ensemble
+from hubmodels.replication.reconstruction import Claims
 from hubmodels.replication.study import Study
 from hubmodels.replication.workspace import data_folder
 
 from .inputs import INPUTS, LOADS, STORES
 
 OPTIONS = hm.SolverOptions(gap=1e-4)
+HORIZONS = ("electric demand", "heat demand", "hydrogen demand", "grid price")
 LEADING = ("electric demand", "grid price", "aggregator price")
 
 
@@ -59,8 +61,7 @@ def results(hub: hm.Hub) -> dict[str, Any]:
         hub.replace({f"{load}.shift_base": hub.series(f"{load}.profile") for load in LOADS}), OPTIONS
     )
     horizons = {
-        label: Study.proven(hm.robustness(held, INPUTS[label], 0.05, nominal=base.cost))
-        for label in ("electric demand", "heat demand", "hydrogen demand", "grid price")
+        label: Study.proven(hm.robustness(held, INPUTS[label], 0.05, nominal=base.cost)) for label in HORIZONS
     }
     saving = 100 * (1 - base.cost / cost(hub.replace({"aggregator.max_buy": 0})))
     return {
@@ -76,7 +77,13 @@ def results(hub: hm.Hub) -> dict[str, Any]:
     }
 
 
-ENSEMBLE = Ensemble(data_folder("nasir2022"), ["printed peaks"], 32, (), inputs, results)
+def baseline(_: Claims) -> Claims:
+    """The cost is proportional to each input, so each horizon equals its allowance. Nothing saves."""
+    horizons = {f"robustness: {label} at 0.05": 0.05 for label in HORIZONS}
+    return horizons | {"saving: aggregator": 0.0, "saving: battery alone": 0.0}
+
+
+ENSEMBLE = Ensemble(data_folder("nasir2022"), ["printed peaks"], 32, (), inputs, results, baseline)
 
 if __name__ == "__main__":
     ENSEMBLE.main()
