@@ -36,7 +36,7 @@ def range_table(ranges: pd.DataFrame) -> pd.DataFrame:
     """`Ensemble.ranges` as text."""
 
     def short(value: float) -> str:
-        return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 6) + 0.0:.3g}"
+        return f"{value:,.0f}" if abs(value) >= 1000 else f"{round(value, 6) + 0.0:.4g}"
 
     def percent(value: float) -> str:
         return "" if np.isnan(value) else f"{round(value, 1 if abs(value) < 10 else None) + 0:+g}"

@@ -55,7 +55,8 @@ def show_optima(study: Study, optima: Callable[[Study], Mapping[str, tuple[float
 
 def as_table(checks: Iterable[Check]) -> pd.DataFrame:
     def short(value: float) -> str:
-        return "" if np.isinf(value) else f"{value:.3f}" if abs(value) < 10 else f"{value:.2f}"
+        decimals = 4 if abs(value) < 0.1 else 3 if abs(value) < 10 else 2
+        return "" if np.isinf(value) else f"{round(value, decimals) + 0.0:.{decimals}f}"
 
     rows = {check.what: [*map(short, check[1:]), "yes" if check.holds else "no"] for check in checks}
     return pd.DataFrame(rows, ["value", "at least", "at most", "holds"]).T
