@@ -186,6 +186,7 @@ def workspace(study: str, folder: Path) -> Path:
 def run(study: str, folder: Path, *arguments: str) -> tuple[pd.Series, Path]:
     """A run's results as text, and its folder."""
     command = [sys.executable, "-m", "hubmodels", "run", study, *arguments]
+    command += ["-p", "time_limit", "10"] * (study == "aghamohamadi2022")  # as docs/digitising.md advises
     done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     if done.returncode:
         raise RuntimeError(done.stdout + done.stderr)

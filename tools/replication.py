@@ -131,7 +131,7 @@ def ensemble_parts(study: str) -> list[str]:
     designs[MEASURED] = pd.read_csv(ROOT / "data" / study / "ensemble_measured.csv")
     tables = {design: range_table(code.ENSEMBLE.ranges(rows)) for design, rows in designs.items()}
     failed = [
-        f"In “{design}”, {count} of {len(rows)} members are {status}, and are left out."
+        f"{status.capitalize()} in “{design}”, and left out: {count} of {len(rows)}."
         for design, rows in designs.items()
         for status, count in rows.drop(solved(rows).index)["status"].value_counts().items()
     ]

@@ -1,6 +1,7 @@
 """The days from which an ensemble draws: standard profiles and reference weather, or the user's table."""
 
 import io
+import re
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass, field
@@ -41,7 +42,7 @@ def _weather(site: int, hours: pd.DatetimeIndex) -> pd.DataFrame:
     file = files("demandlib") / "vdi" / "resources_weather" / f"TRY2010_{site + 1:02}_Jahr.dat"
     top, _, rows = file.read_text(encoding="latin-1").partition("***")
     table = pd.read_csv(io.StringIO(rows), sep=r"\s+", names=top.strip().splitlines()[-1].split())
-    day = hours.dayofyear - 1 - (hours.is_leap_year & (hours.dayofyear > 59))
+    day = hours.day_of_year - 1 - (hours.is_leap_year & (hours.day_of_year > 59))
     return table.iloc[24 * day + hours.hour].set_axis(hours)
 
 
@@ -73,7 +74,7 @@ def standard_year(site: int, year: int = _YEAR) -> pd.DataFrame:
         "cooling": 1 + (weather["t"] - 15).clip(lower=0) / 4,
         "pv": sun,
         "wind": wind,
-        "price": np.exp(scarcity + 0.1 * daily[hours.dayofyear - 1] + 0.05 * hourly),
+        "price": np.exp(scarcity + 0.1 * daily[hours.day_of_year - 1] + 0.05 * hourly),
     }
     return pd.DataFrame(columns, hours)
 
@@ -103,7 +104,7 @@ class History:
         else:
             complete = own.notna().all(axis=1).resample("D").sum()
             dates, is_whole = pd.DatetimeIndex(complete.index), complete.to_numpy() == 24
-        wanted = dates.dayofweek < (5 if weekdays else 7)
+        wanted = dates.day_of_week < (5 if weekdays else 7)
         dates, fits = dates[wanted], (is_whole & dates.month.isin(months))[wanted]
         starts = np.flatnonzero(pd.Series(fits).rolling(count).sum().to_numpy() == count) - count + 1
         if not len(starts):
@@ -136,7 +137,9 @@ def read_history(path: str | Path) -> History:
         raise InputError(f"{name} is no table ({error}); save it as CSV in UTF-8, with commas") from None
     table = table.rename(columns=lambda header: header.strip().lower())
     for header in table.columns.difference(["time", *COLUMNS]):
-        for meant in (c for c in ("time", *COLUMNS) if header.startswith(c[:5]) and c not in table):
+        for meant in (
+            c for c in ("time", *COLUMNS) if re.fullmatch(rf"{c[:5]}[^;\t]*", header) and c not in table
+        ):
             raise InputError(f"{name} has the column '{header}'. Rename it to '{meant}', or remove it")
     given = [column for column in COLUMNS if column in table]
     if "time" not in table or not given or table.empty or table.columns.duplicated().any():

@@ -277,7 +277,9 @@ class Study(Lesson):
             self.say("The ensemble has the paper's settings and its own series, whatever this run changes.")
         for name, members in designs.items():
             counts = members["status"].value_counts()
-            failed = "".join(f" {n} are {s}." for s, n in counts.items() if s != ensemble.SOLVED)
+            failed = "".join(
+                f" {s.capitalize()}, and left out: {n}." for s, n in counts.items() if s != ensemble.SOLVED
+            )
             count = counts.get(ensemble.SOLVED, 0)
             self.say(f"In the design “{name}”, {count} of {len(members)} members are solved.{failed}")
         if len(ensemble.solved(main)):

@@ -75,12 +75,14 @@ def line(height, first=1, count=24, step=1):
 
 def test_missing_curves_keep_their_values_and_the_claims_their_roles(tmp_path):
     source = folder_with(
-        tmp_path, Heat_Demand=line(70, 0), values="first_hour: 0\nprice_deviation: 0.2\nbattery.capacity: 7\n"
+        tmp_path,
+        Heat_Demand=line(70, 0),
+        values="first_hour: 0\nprice_deviation: 0.2\nbattery.capacity: 70\n",
     )
     found, inputs = prepared("kiani2023", source)
     hub, shipped = hm.load_hub(inputs / "hub.yaml"), hm.load_hub(DATA / "kiani2023" / "hub.yaml")
     assert hub == shipped.replace(
-        {"heat_load.profile": (70 + np.arange(24) / 1000).round(3), "battery.capacity": 7}
+        {"heat_load.profile": (70 + np.arange(24) / 1000).round(3), "battery.capacity": 70}
     )
     assert found.roles.equals(read_claims(DATA / "kiani2023" / "claims.csv")["role"]) and not found.fitted
     assert len(found.given.missing) == 6 and "`power_price`" in found.sentences()[1]

@@ -79,7 +79,7 @@ def test_members_have_what_they_are_scaled_to():
     reported = read_claims(data_folder("najafi2022") / "claims.csv")["reported"]
     for facts in input_facts(ensemble_of("najafi2022").draw(5)[0]).values():
         for name in (name for name in facts if name.startswith(("lowest", "highest", "mean"))):
-            assert facts[name] == pytest.approx(float(reported[name]), abs=0.02)
+            assert facts[name] == pytest.approx(float(reported[name]), rel=1e-3)
 
     hub = ensemble_of("kiani2023").draw(5)[0]
     assert hm.solve(hub.drop("battery", "heat_store")).cost == pytest.approx(6584.31, rel=1e-4)
@@ -158,7 +158,7 @@ def test_a_users_column_is_taken_and_days_with_gaps_are_passed_over(tmp_path):
         assert list(day) == list(COLUMNS) and day.notna().all(axis=None) and day["heat"].min() > 0
     with pytest.raises(hm.InputError, match=r"days\.csv has no run of 2 whole weekdays"):
         history.days(np.random.default_rng(0), 2)
-    assert History().days(np.random.default_rng(0), 10, (12, 1, 2)).index.dayofweek.max() == 4
+    assert History().days(np.random.default_rng(0), 10, (12, 1, 2)).index.day_of_week.max() == 4
 
 
 @pytest.mark.parametrize(
