@@ -90,15 +90,19 @@ def test_a_missing_component_is_named(said):
 )
 def test_a_cell_is_compared_with_its_own_cell_of_the_paper(given, is_compared):
     study = start(**given)
-    cells.record(study, {(0.15, 120): plan(1248.4), (0.3, 120): plan(1600.0)}, 0.004)
+    exact = {(0.15, 120): plan(1250.0), (0.3, 120): plan(1600.0)}
+    cells.record(study, exact | {(0.15, 120): plan(1248.4, status="local")}, exact, 0.004)
     card = study.scorecard()
-    assert card[["claim", "reported"]].to_numpy().tolist() == [[COST, "1248.38"]] * is_compared
+    assert (
+        card[["claim", "reported", "computed"]].to_numpy().tolist()
+        == [[COST, "1248.38", "1248.4"]] * is_compared
+    )
 
 
 @pytest.mark.parametrize("open_plan", [plan(1248.4, status="unproven"), plan(1248.4, lower=1100.0)])
 def test_a_cell_that_is_not_proven_is_not_compared(open_plan):
     study = start(search_gap=0.2)
-    cells.record(study, {(0.15, 120): open_plan}, 0.2)
+    cells.record(study, {(0.15, 120): open_plan}, {(0.15, 120): open_plan}, 0.2)
     assert (
         not study.is_compared(COST)
         and "only known to lie between" in cells.statuses({(0.15, 120): open_plan})[-1]

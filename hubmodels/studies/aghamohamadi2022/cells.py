@@ -22,7 +22,7 @@ LISTS, SHOWN_PARAMETERS = ("deviations", "budgets"), ("shown_deviation", "shown_
 REPLAY = ("forecast_error", "draws", "seed", "post_event.json")
 """What only the post-event analysis reads."""
 _PATH = 0.002
-"""The local search follows ties between schedules. Other solver seeds moved its cost by up to 0.1 %."""
+"""The local search follows ties between schedules. Other solver seeds moved its cost by up to 0.16 %."""
 _WIDEST = 0.01
 """A cell whose bounds lie further apart cannot tell whether it is within 2 % of the paper."""
 
